@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if find_spec(module) is None:
             return _fail(_NEEDS_EXTRA.format(module))
     try:
-        from mclab.grading._marking.limits import Refused
+        from mclab._marking.limits import Refused
 
         try:
             return _run(options)
@@ -59,16 +59,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     """Cheap refusals come first, and the workers start before nbgrader's slow import."""
-    from mclab.grading._marking import catalogue
-    from mclab.grading._marking.destination import Destination
-    from mclab.grading._marking.files import list_files
-    from mclab.grading._marking.limits import Limits, Refused
-    from mclab.grading._marking.notebook import read_cells
-    from mclab.grading._marking.pool import Pool
+    from mclab._marking import catalogue
+    from mclab._marking.destination import Destination
+    from mclab._marking.files import list_files
+    from mclab._marking.limits import Limits, Refused
+    from mclab._marking.notebook import read_cells
+    from mclab._marking.pool import Pool
 
     lab = None if options.lab is None else catalogue.locate(options.lab)
     if options.command == "init":
-        from mclab.grading._marking.commands import init
+        from mclab._marking.commands import init
 
         return init(options.folder, [lab] if lab else catalogue.shipped(), options.solutions)
 
@@ -78,7 +78,7 @@ def _run(options: argparse.Namespace) -> int:
     if options.command == "check":
         cells = read_cells(options.notebook)
         with Pool(1, limits) as pool:
-            from mclab.grading._marking.commands import check
+            from mclab._marking.commands import check
 
             return check(options.notebook, cells, lab, pool)
 
@@ -90,7 +90,7 @@ def _run(options: argparse.Namespace) -> int:
     if not files:
         raise Refused(f"there are no submissions in {options.folder}")
     with Pool(options.jobs or cores(), limits) as pool:
-        from mclab.grading._marking.commands import grade
+        from mclab._marking.commands import grade
 
         return grade(lab, files, destination, pool)
 

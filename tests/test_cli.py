@@ -9,7 +9,7 @@ import pytest
 from booktools import ROOT
 from booktools.notebooks import read
 from mclab.cli import main
-from tests.grading.marking.tiny import Work, master, rows, write
+from tests.marking.tiny import Work, master, rows, write
 
 LAB1 = "lab1-simulation.ipynb"
 

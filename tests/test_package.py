@@ -12,7 +12,7 @@ import mclab
 
 PACKAGE = Path(mclab.__file__).parent
 HEAVY = {"scipy", "matplotlib", "pandas", "numba", "IPython", "ipywidgets"}
-SUBPACKAGES = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+SUBPACKAGES = {path.parent.name for path in PACKAGE.glob("[a-z]*/__init__.py")}
 CORE = {"generators", "samplers", "estimators"}
 
 
@@ -59,7 +59,7 @@ def test_a_misspelt_attribute_is_named():
 
 @pytest.mark.parametrize("name", sorted(CORE & SUBPACKAGES))
 def test_core_subpackages_import_no_other_subpackage(name):
-    others = {f"mclab.{other}" for other in (SUBPACKAGES | {"cli"}) - {name}}
+    others = {f"mclab.{other}" for other in (SUBPACKAGES | {"cli", "_marking"}) - {name}}
     # The private modules at the top are shared by all, so the same rule binds them.
     for path in [*(PACKAGE / name).rglob("*.py"), *PACKAGE.glob("_[a-z]*.py")]:
         assert not {".".join(found.split(".")[:2]) for found in imports(path)} & others, path

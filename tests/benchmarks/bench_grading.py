@@ -15,8 +15,8 @@ import nbformat
 import numpy as np
 from nbgrader.api import Gradebook
 
-from mclab.grading._marking.catalogue import locate
-from mclab.grading._marking.master import Master, read_master
+from mclab._marking.catalogue import locate
+from mclab._marking.master import Master, read_master
 from tests.benchmarks import Row, elapsed
 
 Marks = dict[tuple[str, str], float]  # by student and exercise

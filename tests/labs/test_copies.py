@@ -6,7 +6,7 @@ import pytest
 from booktools import ROOT
 from booktools.labs import blank, copy_of, generate
 from booktools.notebooks import code_cells, notebooks, output_text, read
-from tests.grading.marking import tiny
+from tests.marking import tiny
 
 MASTERS = notebooks("labs/source")
 each_master = pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)

@@ -12,8 +12,8 @@ import time
 import psutil
 import pytest
 
-from mclab.grading._marking import pool
-from tests.grading.marking.tiny import FULL, Work, grade, marks, master, write
+from mclab._marking import pool
+from tests.marking.tiny import FULL, Work, grade, marks, master, write
 
 LOOP = "import time; end = time.time() + 60\n    while time.time() < end: pass"
 STUBBORN = """import time; end = time.time() + 60

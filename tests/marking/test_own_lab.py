@@ -2,12 +2,12 @@
 
 import pytest
 
+from mclab._marking import catalogue, commands, notebook
+from mclab._marking.limits import Refused
+from mclab._marking.master import read_master
 from mclab.cli import main
-from mclab.grading._marking import catalogue, commands, notebook
-from mclab.grading._marking.limits import Refused
-from mclab.grading._marking.master import read_master
-from tests.grading.marking import tiny
-from tests.grading.marking.tiny import cell, grade, write
+from tests.marking import tiny
+from tests.marking.tiny import cell, grade, write
 
 # What a check of 2 points ends in, and the mark that this earns.
 ENDINGS = {

@@ -5,10 +5,10 @@ import base64
 import pytest
 from bs4 import BeautifulSoup
 
-from mclab.grading._marking.feedback import page_names
-from mclab.grading._marking.marks import Mark, Report
-from mclab.grading._marking.table import table
-from tests.grading.marking.tiny import Work, cell, grade, master, write, zipped
+from mclab._marking.feedback import page_names
+from mclab._marking.marks import Mark, Report
+from mclab._marking.table import table
+from tests.marking.tiny import Work, cell, grade, master, write, zipped
 
 MARKUP = "<script>alert(1)</script>"
 LAW = """from mclab import grading

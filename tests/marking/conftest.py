@@ -1,7 +1,7 @@
 import pytest
 
-from mclab.grading._marking.master import read_master
-from tests.grading.marking import tiny
+from mclab._marking.master import read_master
+from tests.marking import tiny
 
 
 @pytest.fixture(scope="session")

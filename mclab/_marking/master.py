@@ -11,9 +11,9 @@ import nbformat
 from nbformat import NotebookNode
 from nbgrader import utils
 
-from mclab.grading._marking import notebook, source
-from mclab.grading._marking.blank import blank_copy
-from mclab.grading._marking.limits import Refused
+from mclab._marking import notebook, source
+from mclab._marking.blank import blank_copy
+from mclab._marking.limits import Refused
 
 _COLUMNS = {"student", "total", "out_of", "note"}
 

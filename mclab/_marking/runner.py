@@ -17,10 +17,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from mclab.grading._marking import processes
-from mclab.grading._marking.job import Outcome, Step
-from mclab.grading._marking.limits import MB, Limits
-from mclab.grading._marking.shell import Capture, Shell
+from mclab._marking import processes
+from mclab._marking.job import Outcome, Step
+from mclab._marking.limits import MB, Limits
+from mclab._marking.shell import Capture, Shell
 
 
 def run(

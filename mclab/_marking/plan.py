@@ -6,10 +6,10 @@ and checks that it comes before in their notebook, and sooner if an answer needs
 
 import builtins
 
-from mclab.grading._marking import source
-from mclab.grading._marking.job import Step
-from mclab.grading._marking.master import Master, Part
-from mclab.grading._marking.matching import Match
+from mclab._marking import source
+from mclab._marking.job import Step
+from mclab._marking.master import Master, Part
+from mclab._marking.matching import Match
 
 
 def plan(master: Master, found: Match) -> list[Step]:

@@ -12,8 +12,8 @@ from functools import partial
 from itertools import takewhile
 from pathlib import Path
 
-from mclab.grading._marking import limits, notebook
-from mclab.grading._marking.limits import Refused, require_size
+from mclab._marking import limits, notebook
+from mclab._marking.limits import Refused, require_size
 
 _LITTER = re.compile(
     r"\..*|~\$.*|__MACOSX|__pycache__|site-packages|node_modules|Thumbs\.db|desktop\.ini", re.I

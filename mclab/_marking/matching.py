@@ -3,10 +3,10 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from mclab.grading._marking import source
-from mclab.grading._marking.limits import Refused
-from mclab.grading._marking.master import Master, Part
-from mclab.grading._marking.notebook import Cell
+from mclab._marking import source
+from mclab._marking.limits import Refused
+from mclab._marking.master import Master, Part
+from mclab._marking.notebook import Cell
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mclab.grading._marking.limits import CELLS, CODE_BYTES, FILE_BYTES, MB, Refused, require_size
+from mclab._marking.limits import CELLS, CODE_BYTES, FILE_BYTES, MB, Refused, require_size
 
 _IMPOSTORS = {
     r"%PDF": "a PDF",

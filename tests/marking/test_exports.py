@@ -7,11 +7,11 @@ import zipfile
 
 import pytest
 
-from mclab.grading._marking import limits
-from mclab.grading._marking.files import list_files
-from mclab.grading._marking.limits import Refused
-from mclab.grading._marking.submissions import submissions
-from tests.grading.marking.tiny import Work, cell, notebook, write, zipped
+from mclab._marking import limits
+from mclab._marking.files import list_files
+from mclab._marking.limits import Refused
+from mclab._marking.submissions import submissions
+from tests.marking.tiny import Work, cell, notebook, write, zipped
 
 RIGHT, BLANK, WRONG = Work(), Work.blank(), Work(root="root = 4")
 OTHER = notebook([cell("print('another lab')")])

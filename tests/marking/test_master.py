@@ -2,9 +2,9 @@
 
 import pytest
 
-from mclab.grading._marking.limits import Refused
-from mclab.grading._marking.master import read_master
-from tests.grading.marking.tiny import Work, cell, notebook, write
+from mclab._marking.limits import Refused
+from mclab._marking.master import read_master
+from tests.marking.tiny import Work, cell, notebook, write
 
 ANSWER = cell("x = 1", "x-answer", solution=True)
 CHECK = cell("assert x", "x", points=1)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
-from mclab.grading._marking.catalogue import short_name
-from mclab.grading._marking.files import File
+from mclab._marking.catalogue import short_name
+from mclab._marking.files import File
 
 _MOODLE = re.compile(r"(?P<name>.+?)_(?P<id>\d+)_assignsubmission_.*")
 _PLATFORMS = [

@@ -6,7 +6,7 @@ from functools import cache
 
 import jinja2
 
-from mclab.grading._marking.marks import Report
+from mclab._marking.marks import Report
 
 _RESERVED = re.compile(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)")  # by Windows
 

@@ -7,18 +7,18 @@ from pathlib import Path
 import nbformat
 from tqdm import tqdm
 
-from mclab.grading._marking import catalogue, feedback, notebook, source
-from mclab.grading._marking.blank import solved_copy
-from mclab.grading._marking.destination import Destination
-from mclab.grading._marking.files import File
-from mclab.grading._marking.job import Job, Outcome, Step
-from mclab.grading._marking.limits import Refused
-from mclab.grading._marking.marks import Report, report
-from mclab.grading._marking.master import Master, read_master
-from mclab.grading._marking.matching import match
-from mclab.grading._marking.pool import Pool
-from mclab.grading._marking.submissions import Submission, prepare, submissions
-from mclab.grading._marking.table import table
+from mclab._marking import catalogue, feedback, notebook, source
+from mclab._marking.blank import solved_copy
+from mclab._marking.destination import Destination
+from mclab._marking.files import File
+from mclab._marking.job import Job, Outcome, Step
+from mclab._marking.limits import Refused
+from mclab._marking.marks import Report, report
+from mclab._marking.master import Master, read_master
+from mclab._marking.matching import match
+from mclab._marking.pool import Pool
+from mclab._marking.submissions import Submission, prepare, submissions
+from mclab._marking.table import table
 
 
 def init(folder: Path, masters: list[Path], solutions: bool) -> int:

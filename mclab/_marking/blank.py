@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from nbformat import NotebookNode
 from nbgrader import preprocessors, utils
 
-from mclab.grading._marking import source
+from mclab._marking import source
 
 _PROMPT = "# YOUR CODE HERE"
 _RAISE = "raise NotImplementedError"

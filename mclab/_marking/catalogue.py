@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import mclab
-from mclab.grading._marking.limits import Refused
+from mclab._marking.limits import Refused
 
 
 def shipped() -> list[Path]:

@@ -5,7 +5,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from mclab.grading._marking.limits import Refused
+from mclab._marking.limits import Refused
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 
-from mclab.grading._marking.marks import Report
+from mclab._marking.marks import Report
 
 
 def table(reports: list[Report]) -> bytes:

@@ -14,10 +14,10 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
-from mclab.grading._marking import runner
-from mclab.grading._marking.job import Job, Outcome
-from mclab.grading._marking.limits import MB, Limits
-from mclab.grading._marking.processes import Family
+from mclab._marking import runner
+from mclab._marking.job import Job, Outcome
+from mclab._marking.limits import MB, Limits
+from mclab._marking.processes import Family
 
 _TICK = 0.05  # seconds between looks at the clock and the memory
 _CENSUS = 0.5  # and between searches for new processes, which cost more

@@ -17,8 +17,8 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any, Self
 
-from mclab.grading._marking.job import Job, Outcome
-from mclab.grading._marking.limits import Limits
+from mclab._marking.job import Job, Outcome
+from mclab._marking.limits import Limits
 
 # A fork starts with the libraries loaded, which saves seconds. macOS cannot fork safely.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
@@ -119,8 +119,8 @@ def _inheritance() -> Iterator[None]:
 
 
 def _serve(owner: Connection, limits: Limits, start_method: str) -> None:
-    from mclab.grading._marking.processes import become_supervisor
-    from mclab.grading._marking.supervisor import Supervisor
+    from mclab._marking.processes import become_supervisor
+    from mclab._marking.supervisor import Supervisor
 
     become_supervisor()
     if start_method == "fork":

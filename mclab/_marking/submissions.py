@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import takewhile
 
-from mclab.grading._marking import source
-from mclab.grading._marking.files import File
-from mclab.grading._marking.job import Job
-from mclab.grading._marking.limits import Refused
-from mclab.grading._marking.master import Master
-from mclab.grading._marking.matching import Match, match
-from mclab.grading._marking.plan import plan
-from mclab.grading._marking.students import Student, students
+from mclab._marking import source
+from mclab._marking.files import File
+from mclab._marking.job import Job
+from mclab._marking.limits import Refused
+from mclab._marking.master import Master
+from mclab._marking.matching import Match, match
+from mclab._marking.plan import plan
+from mclab._marking.students import Student, students
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.grading.marking.tiny import FULL, Work, cell, grade, marks, notebook
+from tests.marking.tiny import FULL, Work, cell, grade, marks, notebook
 
 RIGHT, BLANK = Work(), Work.blank()
 WRONG = Work(square="return 2 * x")

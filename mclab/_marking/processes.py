@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from mclab.grading._marking.limits import WRITTEN_FILE_BYTES
+from mclab._marking.limits import WRITTEN_FILE_BYTES
 
 _PR_SET_PDEATHSIG = 1
 _PR_SET_CHILD_SUBREAPER = 36

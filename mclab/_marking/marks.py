@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from nbformat import from_dict
 from nbgrader.utils import determine_grade
 
-from mclab.grading._marking.job import Outcome, Step
-from mclab.grading._marking.master import Master, Part
-from mclab.grading._marking.submissions import Submission
+from mclab._marking.job import Outcome, Step
+from mclab._marking.master import Master, Part
+from mclab._marking.submissions import Submission
 
 _UNPRINTABLE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 # Lab.exercise prints the name and the points too, which a report already shows.
