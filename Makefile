@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick
 
-.PHONY: help book test lint lab labs bench record seeds pins clean
+.PHONY: help book test lint lab labs mutants keys bench record seeds pins clean
 
 help: ## list these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-8s %s\n", $$1, $$2}' Makefile
@@ -39,7 +39,13 @@ record: $(READY) ## re-record the outputs of all notebooks, or of NOTEBOOKS="...
 	$(BIN)/python -m booktools.record $(NOTEBOOKS)
 
 labs: $(READY) ## remake the students' copies of the labs from book/labs/source
-	$(BIN)/python -m booktools.labs
+	$(BIN)/python -m booktools.labs $(NOTEBOOKS)
+
+mutants: $(READY) ## see that the labs' checks fail small wrong changes to the solutions
+	$(BIN)/python -m booktools.mutation $(ARGS)
+
+keys: $(READY) ## see that right answers to the labs pass under many keys
+	$(BIN)/python -m tests.labs.keys $(ARGS)
 
 seeds: $(READY) ## run the chapters' checks under other seeds
 	$(BIN)/python -m booktools.seeds $(NOTEBOOKS) $(ARGS)

@@ -8,7 +8,7 @@ import nbformat
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
-from booktools.notebooks import execute, notebooks, stripped
+from booktools.notebooks import execute, existing, notebooks, stripped
 from mclab._marking.limits import Refused
 from mclab._marking.master import read_master
 
@@ -29,9 +29,10 @@ def generate(master: Path) -> None:
 
 
 def main() -> int:
-    argparse.ArgumentParser(description=__doc__).parse_args()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="*", type=existing, help="the masters (default: all)")
     failed = False
-    for master in notebooks("labs/source"):
+    for master in parser.parse_args().paths or notebooks("labs/source"):
         try:
             generate(master)
         except (CellExecutionError, Refused) as error:

@@ -3,12 +3,14 @@
 import ast
 import functools
 from collections.abc import Iterator
+from pathlib import Path
 
 from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
 
 import mclab
 from booktools.notebooks import code_cells, notebooks, read
+from mclab._course import CHECKS_ENDING
 
 # What a reader meets through another name: a result, an error, or a test of the battery.
 MET_THROUGH = {
@@ -25,6 +27,7 @@ MET_THROUGH = {
     "generators.Report": "generators.battery",
     "generators.rank_test": "generators.battery",
     "generators.weight_test": "generators.battery",
+    "grading.Cases": "grading.Exercise",
     "grading.NotAttempted": "grading.Lab",
     "grading.conceal": "grading.check_choice",
     "samplers.Accepted": "samplers.rejection",
@@ -38,11 +41,11 @@ def public_names() -> list[str]:
     return [f"{part}.{name}" for part in mclab.__all__ for name in getattr(mclab, part).__all__]
 
 
-def names_in(notebook: NotebookNode) -> Iterator[str]:
+def names_in(notebook: NotebookNode, more_code: str = "") -> Iterator[str]:
     """What the code imports from a subpackage, or reaches as in ``samplers.gamma``."""
     parts = {}
-    for cell in code_cells(notebook):
-        for node in ast.walk(ast.parse(TransformerManager().transform_cell(cell.source))):
+    for code in [*(cell.source for cell in code_cells(notebook)), more_code]:
+        for node in ast.walk(ast.parse(TransformerManager().transform_cell(code))):
             match node:
                 case ast.ImportFrom(module="mclab", names=names):
                     parts |= {alias.asname or alias.name: alias.name for alias in names}
@@ -57,10 +60,15 @@ def pages_using(name: str) -> list[str]:
     return [page for page, used in _uses().items() if {name, MET_THROUGH.get(name)} & used]
 
 
+def _checks_of(master: Path) -> str:
+    path = master.with_name(f"{master.stem}{CHECKS_ENDING}")
+    return path.read_text(encoding="utf-8") if path.exists() else ""
+
+
 @functools.cache
 def _uses() -> dict[str, set[str]]:
     return {
-        f"{folder}/{path.stem}": set(names_in(read(path)))
+        f"{folder}/{path.stem}": set(names_in(read(path), _checks_of(path)))
         for folder, source in [("chapters", "chapters"), ("labs", "labs/source")]
         for path in notebooks(source)
     }

@@ -21,9 +21,10 @@ _NEEDS_EXTRA = """this command needs the grading extra ({} is missing). Install 
 Do not install mclab by its name alone: on PyPI that is someone else's package."""
 
 _LAB = "a name such as lab1, or the path of a master notebook"
+_REHEARSAL_KEY = "rehearsal"  # so that `mclab check` shows none of the cases of `mclab grade`
 _LIMITS = [
-    ("--cell-time-limit", "SECONDS", 30, "for one cell"),
-    ("--time-limit", "SECONDS", 300, "for one notebook"),
+    ("--cell-time-limit", "SECONDS", 30, "of processor time, for one cell"),
+    ("--time-limit", "SECONDS", 300, "of processor time, for one notebook"),
     ("--memory-limit", "MB", 2000, "for one notebook and the processes that it starts"),
     ("--output-limit", "MB", 10, "for what one cell prints"),
 ]
@@ -77,7 +78,7 @@ def _run(options: argparse.Namespace) -> int:
     )
     if options.command == "check":
         cells = read_cells(options.notebook)
-        with Pool(1, limits) as pool:
+        with Pool(1, limits, options.key or _REHEARSAL_KEY) as pool:
             from mclab._marking.commands import check
 
             return check(options.notebook, cells, lab, pool)
@@ -89,7 +90,8 @@ def _run(options: argparse.Namespace) -> int:
     files = list_files(options.folder)
     if not files:
         raise Refused(f"there are no submissions in {options.folder}")
-    with Pool(options.jobs or cores(), limits) as pool:
+    key = options.key or os.environ.get("MCLAB_KEY", "")
+    with Pool(options.jobs or cores(), limits, key) as pool:
         from mclab._marking.commands import grade
 
         return grade(lab, files, destination, pool)
@@ -150,6 +152,13 @@ def _parser() -> argparse.ArgumentParser:
     grade.add_argument(
         "-j", "--jobs", metavar="N", type=_count, help="how many at once (default: one a core)"
     )
+    grade.add_argument(
+        "--key",
+        type=_key,
+        help="any text: it chooses the cases, so keep it from the students "
+        "(default: the variable MCLAB_KEY, or else a key that is public)",
+    )
+    check.add_argument("--key", type=_key, help="use the cases that grade uses with this key")
 
     for each in (check, grade):
         group = each.add_argument_group("limits")
@@ -163,6 +172,12 @@ def _path(text: str) -> Path:
     if not text:
         raise argparse.ArgumentTypeError("the path is empty")
     return Path(os.path.expanduser(text))  # noqa: PTH111 (Path raises on ~$grades.csv)
+
+
+def _key(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("the key is empty")
+    return text
 
 
 def _amount(text: str) -> float:

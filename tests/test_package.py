@@ -73,8 +73,9 @@ def test_the_package_imports_nothing_that_only_the_checkout_has():
 def test_an_installed_copy_has_every_file(installed):
     files = shipped_files(installed.site / "mclab")
     assert {"py.typed", "display/book.mplstyle"} <= files
-    masters = (PACKAGE.parent / "book" / "labs" / "source").glob("*.ipynb")
-    assert files == shipped_files(PACKAGE) | {f"_labs/{path.name}" for path in masters}
+    labs = shipped_files(PACKAGE.parent / "book" / "labs" / "source")
+    assert "lab1-simulation-checks.py" in labs
+    assert files == shipped_files(PACKAGE) | {f"_labs/{name}" for name in labs}
 
 
 def test_an_installed_copy_simulates_and_draws(installed):

@@ -3,16 +3,12 @@
 import os
 from pathlib import Path
 
-import mclab
+from mclab._course import labs_folder
 from mclab._marking.limits import Refused
 
 
 def shipped() -> list[Path]:
-    package = Path(mclab.__file__).parent
-    folder = package / "_labs"
-    if not folder.is_dir():  # an editable install
-        folder = package.parent / "book" / "labs" / "source"
-    return sorted(folder.glob("*.ipynb"))
+    return sorted(labs_folder().glob("*.ipynb"))
 
 
 def short_name(name: str) -> str:

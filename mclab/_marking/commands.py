@@ -7,6 +7,7 @@ from pathlib import Path
 import nbformat
 from tqdm import tqdm
 
+from mclab._course import labs_folder
 from mclab._marking import catalogue, feedback, notebook, source
 from mclab._marking.blank import solved_copy
 from mclab._marking.destination import Destination
@@ -32,6 +33,8 @@ def init(folder: Path, masters: list[Path], solutions: bool) -> int:
         text = nbformat.writes(copy) + "\n"  # type: ignore[no-untyped-call]
         _create(folder / f"{master.name}.ipynb", text.encode())
         seen = {name for part in master.parts for name in source.files_mentioned(part.blank)}
+        if master.check_file and master.check_file.parent != labs_folder():
+            seen.add(master.check_file.name)  # the course's own come with the package
         for name, path in master.files.items():
             if solutions or name in seen:  # not the files of solutions and hidden tests
                 _create(folder / name, path.read_bytes())

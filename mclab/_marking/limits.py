@@ -12,11 +12,12 @@ ARCHIVE_ENTRIES = 20_000
 CELLS = 2000
 CODE_BYTES = 1 * MB  # in all the cells of a notebook
 WRITTEN_FILE_BYTES = 250 * MB
+CLOCK_FACTOR = 10  # code that waits, or shares its core, gets this many times a limit by the clock
 
 
 @dataclass(frozen=True)
 class Limits:
-    """Seconds for a cell and for a submission; megabytes of memory, and of one cell's output."""
+    """Processor seconds for a cell and a submission; megabytes of memory and of a cell's output."""
 
     cell_time: float
     time: float

@@ -12,8 +12,8 @@ from mclab._marking.master import Master, Part
 from mclab._marking.submissions import Submission
 
 _UNPRINTABLE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
-# Lab.exercise prints the name and the points too, which a report already shows.
-_VERDICT = re.compile(r"(?m)^[✓○✗] .*: ([a-z ]+), [\d.]+ of [\d.]+ points?$")
+# A lab prints the name and the points too, which a report already shows.
+_VERDICT = re.compile(r"(?m)^[✓◐○✗] .*: ([a-z ]+), [\d.]+ of [\d.]+ points?$")
 
 
 @dataclass(frozen=True)

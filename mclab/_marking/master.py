@@ -11,9 +11,11 @@ import nbformat
 from nbformat import NotebookNode
 from nbgrader import utils
 
+from mclab._course import CHECKS_ENDING
 from mclab._marking import notebook, source
 from mclab._marking.blank import blank_copy
 from mclab._marking.limits import Refused
+from mclab.grading import Exercise, _check_file
 
 _COLUMNS = {"student", "total", "out_of", "note"}
 
@@ -31,6 +33,7 @@ class Part:
     source: str
     blank: str
     points: float
+    answers: set[str]  # the names that its exercise in the check file takes from the notebook
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Master:
     parts: list[Part]
     files: dict[str, Path]  # those beside the master that its code mentions
     by_hand: list[str]  # cells that have points and no check
+    check_file: Path | None
 
     def of_kind(self, kind: Kind) -> list[Part]:
         return [part for part in self.parts if part.kind == kind]
@@ -63,8 +67,9 @@ def _read(path: Path) -> Master:
         with warnings.catch_warnings(action="ignore"):  # of missing cell ids
             solved = nbformat.convert(nbformat.v4.to_notebook_json(content), 4)  # type: ignore[no-untyped-call]
         blank = blank_copy(solved)
+        check_file, exercises = _checks(solved, path.resolve().parent)
         parts = [
-            _part(number, cell, blank.cells[number - 1])
+            _part(number, cell, blank.cells[number - 1], exercises)
             for number, cell in enumerate(solved.cells, start=1)
             if cell.cell_type == "code" and cell.source.strip()
         ]
@@ -84,10 +89,29 @@ def _read(path: Path) -> Master:
     present = {
         name: file for name, file in files.items() if file.is_file() and file.name != path.name
     }
-    return Master(path.stem, solved, blank, parts, present, by_hand)
+    if check_file:
+        present[check_file.name] = check_file
+    return Master(path.stem, solved, blank, parts, present, by_hand, check_file)
 
 
-def _part(number: int, cell: NotebookNode, blank: NotebookNode) -> Part:
+def _checks(solved: NotebookNode, folder: Path) -> tuple[Path | None, dict[str, Exercise]]:
+    """The check file and its exercises, if the master has one."""
+    code = [cell.source for cell in solved.cells if cell.cell_type == "code"]
+    name = source.lab_name("\n".join(code))
+    if not name or not any(map(source.opens_check_file, code)):
+        return None, {}
+    path = _check_file.find(name, folder)
+    if path is None:
+        raise Refused(f"it calls itself {name}, and there is no {name}{CHECKS_ENDING} beside it")
+    try:
+        return path, _check_file.load(path)
+    except Exception as error:
+        raise Refused(f"{path.name} raised {type(error).__name__}: {error}") from None
+
+
+def _part(
+    number: int, cell: NotebookNode, blank: NotebookNode, exercises: dict[str, Exercise]
+) -> Part:
     kind: Kind = (
         "answer" if utils.is_solution(cell) else "check" if utils.is_grade(cell) else "given"
     )
@@ -99,7 +123,31 @@ def _part(number: int, cell: NotebookNode, blank: NotebookNode) -> Part:
     if not isinstance(points, int | float) or not 0 <= points < math.inf:
         raise Refused(f"the points of {grade_id} must be a number from 0 up, not {points!r}")
     name = grade_id or f"given cell {number}"
-    return Part(kind, name, cell.get("id", ""), grade_id, cell.source, blank.source, points)
+    called = source.exercises(cell.source, "check") if kind == "check" and exercises else set()
+    answers = set()
+    for each in called:
+        _require_agreement(cell, exercises.get(each), each)
+        answers |= {answer for part in exercises[each]._parts for answer in part.answers}
+    return Part(
+        kind, name, cell.get("id", ""), grade_id, cell.source, blank.source, points, answers
+    )
+
+
+def _require_agreement(cell: NotebookNode, exercise: Exercise | None, name: str) -> None:
+    """A cell whose value is not that of its ``lab.check`` would give everyone full marks."""
+    grade_id, points = cell.metadata.nbgrader.grade_id, cell.metadata.nbgrader.points
+    if exercise is None:
+        raise Refused(f"{grade_id} checks {name!r}, which is not an exercise of the check file")
+    if not source.ends_in_check(cell.source):
+        raise Refused(
+            f'the cell of {grade_id} must end in lab.check("{name}"), with no semicolon and no '
+            "other lab.check, because its value is the mark"
+        )
+    if not math.isclose(exercise._points, points):
+        raise Refused(
+            f"the points of {grade_id} are {points:g} in its cell's metadata and "
+            f"{exercise._points:g} in the check file: make them the same"
+        )
 
 
 def _validate(parts: list[Part]) -> None:
@@ -120,7 +168,7 @@ def _require_same_points(parts: list[Part]) -> None:
     shown: dict[str, float] = {}
     for part in parts:
         shown = source.lab_points(part.source) or shown
-        names = source.exercises(part.source)
+        names = source.exercises(part.source, "exercise")
         if part.kind == "check" and names and names <= shown.keys():
             worth = math.fsum(shown[name] for name in names)
             if not math.isclose(worth, part.points):

@@ -8,6 +8,8 @@ from mclab._marking.limits import Refused
 from mclab._marking.master import Master, Part
 from mclab._marking.notebook import Cell
 
+_EDITED = "edited, so the master's was used"
+
 
 @dataclass(frozen=True)
 class Match:
@@ -31,6 +33,12 @@ class Match:
     def attempted(self) -> bool:
         return any(self.changed(part) for part in self.places if part.kind == "answer")
 
+    @property
+    def is_earlier_edition(self) -> bool:
+        """Whether the notebook has the checks written out that the master keeps in a file."""
+        copies = [(part, self.cells[i]) for part in self.places for i in self.places[part]]
+        return any(_is_written_out(cell, part) for part, cell in copies)
+
     def damage(self) -> list[str]:
         """Each kind of damage, with the cells that have it."""
         found = defaultdict(list)
@@ -40,7 +48,7 @@ class Match:
             faults = {
                 "missing": not places,
                 "duplicated or split": len(places) > 1,
-                "edited, so the master's was used": part.kind != "answer" and self.changed(part),
+                _EDITED: part.kind != "answer" and self.changed(part),
                 "not a code cell": any(not cell.is_code for cell in copies),
                 "metadata lost": places and all(c.grade_id != part.grade_id for c in copies),
                 "out of order": places and places[-1] < furthest,
@@ -50,7 +58,12 @@ class Match:
                 found[fault].append(f"{part.name} check" if part.kind == "check" else part.name)
         if len(found.get("metadata lost", [])) == len(self.places):
             found["metadata lost"] = ["every cell"]
-        return [f"{fault}: {', '.join(names)}" for fault, names in found.items()]
+        notes = []
+        if self.is_earlier_edition:  # its given cells and its order may differ through no fault
+            notes = ["begun on an earlier edition of the lab, and marked with this one's checks"]
+            for fault in (_EDITED, "out of order"):
+                found.pop(fault, None)
+        return notes + [f"{fault}: {', '.join(names)}" for fault, names in found.items()]
 
 
 def match(master: Master, cells: list[Cell]) -> Match:
@@ -67,7 +80,8 @@ def match(master: Master, cells: list[Cell]) -> Match:
             places[:] = found.untouched(part)  # others are the student's own, with copied labels
         if not places and part.kind != "answer":
             first = {i: source.lines(cells[i].source)[:1] for i in found.extras()}
-            places += [i for i in first if first[i] == [headings.get(part)]][:1]
+            alike = [i for i in first if first[i] == [headings.get(part)]]
+            places += (alike or [i for i in first if _is_written_out(cells[i], part)])[:1]
         if not places:  # turned into text, as one key does in Jupyter
             places += [i for i in labels if labels[i] is part and not cells[i].is_code]
     for part in names:
@@ -81,6 +95,13 @@ def match(master: Master, cells: list[Cell]) -> Match:
 def _same(cell: Cell, part: Part) -> bool:
     versions = [part.blank] if part.kind == "answer" else [part.blank, part.source]
     return source.code_lines(cell.source) in map(source.code_lines, versions)
+
+
+def _is_written_out(cell: Cell, part: Part) -> bool:
+    """Whether the cell has ``with lab.exercise("x")`` where the part has ``lab.check("x")``."""
+    if not part.answers:
+        return False
+    return source.exercises(cell.source, "exercise") == source.exercises(part.source, "check")
 
 
 def _labels(master: Master, cells: list[Cell]) -> dict[int, Part]:
@@ -101,7 +122,8 @@ def _headings(master: Master) -> dict[Part, str]:
 
 def _answer_names(master: Master) -> dict[Part, set[str]]:
     """The names that the checks need from each answer, and from no other cell."""
-    needed = {name for check in master.of_kind("check") for name in source.used(check.source)}
+    checks = master.of_kind("check")
+    needed = {name for check in checks for name in check.answers | source.used(check.source)}
     counts = Counter(name for part in master.parts for name in source.defined(part.source))
     return {
         part: {name for name in source.defined(part.source) & needed if counts[name] == 1}

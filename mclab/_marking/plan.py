@@ -39,6 +39,7 @@ class _Planner:
                 elif i != self.anchors[part]:
                     self.loose[i] = Step(part.name, code)
         self.waiting = set(self.loose)
+        self.to_come = master.of_kind("answer")
 
     def plan(self) -> list[Step]:
         answers = self.master.of_kind("answer")
@@ -74,6 +75,7 @@ class _Planner:
         return max([i for i in versions if check and i < check[-1]] or versions)
 
     def _answer(self, part: Part, place: int) -> None:
+        self.to_come.remove(part)
         if self.found.untouched(part):  # first, so that it cannot undo the student's work
             self._add(Step(part.name, part.blank))
         if place < 0:
@@ -100,8 +102,11 @@ class _Planner:
                 self._add(self.loose[i])
 
     def _catch_up(self, place: int) -> None:
+        """A cell that uses an answer above it waits for that answer, wherever the master has it."""
         for i in sorted(self.waiting):
-            if i < place:
+            above = [part for part in self.to_come if self.anchors.get(part, i) < i]
+            awaited = {name for part in above for name in source.defined(part.blank)} - self.bound
+            if i < place and not source.used(self.loose[i].source) & awaited:
                 self._run(i)
 
     def _run(self, place: int) -> None:

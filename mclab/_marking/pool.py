@@ -30,6 +30,7 @@ _PRELOADED = [
     "matplotlib.pyplot",
     "mclab.display",
     "mclab.estimators",
+    "mclab.grading",
     "scipy.stats",
 ]
 
@@ -52,8 +53,8 @@ _ENVIRONMENT = {
 class Pool:
     """The first workers start at once, and load their libraries while the owner reads its input."""
 
-    def __init__(self, size: int, limits: Limits) -> None:
-        self._size, self._limits = size, limits
+    def __init__(self, size: int, limits: Limits, key: str) -> None:
+        self._size, self._limits, self._key = size, limits, key
         self._workers: dict[Any, BaseProcess] = {}
         self._busy: dict[Any, int] = {}
 
@@ -97,7 +98,7 @@ class Pool:
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         worker = context.Process(target=_serve, args=(theirs, self._limits, START_METHOD))
-        with _inheritance():
+        with _inheritance(self._key):
             worker.start()
             self._workers[ours] = worker
         theirs.close()
@@ -105,11 +106,11 @@ class Pool:
 
 
 @contextmanager
-def _inheritance() -> Iterator[None]:
+def _inheritance(key: str) -> Iterator[None]:
     """Give a new process its environment, and no Ctrl-C, from its first instruction."""
     environment = dict(os.environ)
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.environ.update(_ENVIRONMENT)
+    os.environ.update(_ENVIRONMENT, MCLAB_KEY=key)
     try:
         yield
     finally:

@@ -50,6 +50,7 @@ class Family:
     def __init__(self, child: BaseProcess) -> None:
         self._child = child
         self._members: set[psutil.Process] = set()
+        self._seconds: dict[psutil.Process, float] = {}
         with suppress(psutil.Error):
             self._members.add(psutil.Process(child.pid))
 
@@ -64,6 +65,14 @@ class Family:
             with suppress(psutil.Error):
                 total += member.memory_info().rss
         return total
+
+    def seconds(self) -> float:
+        """The processor time used so far, by the members that have ended too."""
+        for member in self._members:
+            with suppress(psutil.Error):
+                times = member.cpu_times()
+                self._seconds[member] = times.user + times.system
+        return sum(self._seconds.values())
 
     def kill(self) -> None:
         self.refresh()

@@ -97,10 +97,27 @@ def lab_points(source: str) -> dict[str, float]:
     return {}
 
 
-def exercises(source: str) -> set[str]:
-    """The names given to ``lab.exercise``."""
-    names = (name for call in _calls(source, "exercise") for name in call.args[:1])
-    return {str(name.value) for name in names if isinstance(name, ast.Constant)}
+def opens_check_file(source: str) -> bool:
+    """Whether the code makes a ``grading.Lab`` from a name alone."""
+    return any(len(call.args) == 1 and not call.keywords for call in _calls(source, "Lab"))
+
+
+def exercises(source: str, method: str) -> set[str]:
+    """The names given to ``lab.check`` or to ``lab.exercise``, whichever is the method."""
+    names = (name for call in _calls(source, method) for name in call.args[:1])
+    constants = (name.value for name in names if isinstance(name, ast.Constant))
+    return {value for value in constants if isinstance(value, str)}
+
+
+def ends_in_check(source: str) -> bool:
+    """Whether the cell's last value, which is its mark, is that of a single ``lab.check``."""
+    last = parse(source).body[-1:]
+    return (
+        len(_calls(source, "check")) == 1
+        and isinstance(last[0], ast.Expr)
+        and last[0].value in _calls(source, "check")
+        and not re.search(r";\s*(#.*)?$", code_lines(source)[-1])
+    )
 
 
 def _calls(source: str, name: str) -> list[ast.Call]:

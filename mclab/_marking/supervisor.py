@@ -16,7 +16,7 @@ from typing import Any
 
 from mclab._marking import runner
 from mclab._marking.job import Job, Outcome
-from mclab._marking.limits import MB, Limits
+from mclab._marking.limits import CLOCK_FACTOR, MB, Limits
 from mclab._marking.processes import Family
 
 _TICK = 0.05  # seconds between looks at the clock and the memory
@@ -29,7 +29,8 @@ class Supervisor:
     def __init__(self, job: Job, limits: Limits, start_method: str, owner: Connection) -> None:
         self._job, self._limits, self._owner = job, limits, owner
         self._context: Any = multiprocessing.get_context(start_method)
-        self._deadline = time.monotonic() + limits.time
+        self._began = time.monotonic()
+        self._used = 0.0  # seconds of processor time, in all the attempts
         self._outcomes: dict[int, Outcome] = {}
         self._ends: dict[int, int] = {}
         self._place: tuple[int, int] | None = None  # the step and statement being run
@@ -43,7 +44,7 @@ class Supervisor:
             step, statement = self._place
             self._outcomes.setdefault(step, Outcome(stopped=reason))
             self._ends[step] = 0 if step in self._ends else statement
-            if time.monotonic() > self._deadline:
+            if _overrun(self._used, time.monotonic() - self._began, self._limits.time):
                 unreached = Outcome(stopped="not run: the submission's time was used up")
                 break
         return [self._outcomes.get(i, unreached) for i in range(len(self._job.steps))]
@@ -77,9 +78,11 @@ class Supervisor:
     def _watch(self, child: BaseProcess, family: Family, pipe: Connection) -> str:
         limits = self._limits
         counted = started = time.monotonic()
+        used_before = used_at_start = self._used
         while True:
             ready = wait([pipe, self._owner], _TICK)
             now = time.monotonic()
+            self._used = used_before + family.seconds()
             if self._owner in ready:
                 raise EOFError
             if ready:
@@ -91,7 +94,8 @@ class Supervisor:
                     return ""
                 if isinstance(message, tuple):
                     self._place = message
-                    started = now if message[1] == 0 else started
+                    if message[1] == 0:
+                        started, used_at_start = now, self._used
                 elif message.stopped:
                     return str(message.stopped)
                 elif self._place is not None:
@@ -103,10 +107,20 @@ class Supervisor:
                 counted = now
             if family.memory() > limits.memory * MB:
                 return f"used more than the limit of {limits.memory:g} MB of memory"
-            if self._place is not None and now > started + limits.cell_time:
-                return f"ran past the time limit of {limits.cell_time:g} s for a cell"
-            if now > self._deadline:
-                return f"ran past the time limit of {limits.time:g} s for a submission"
+            overrun = _overrun(self._used - used_at_start, now - started, limits.cell_time)
+            if overrun and self._place is not None:
+                return f"{overrun} for a cell"
+            if overrun := _overrun(self._used, now - self._began, limits.time):
+                return f"{overrun} for a submission"
+
+
+def _overrun(processor: float, clock: float, limit: float) -> str:
+    """The limit is on processor time, so that a busy machine costs no marks."""
+    if processor > limit:
+        return f"ran past the time limit of {limit:g} s"
+    if clock > CLOCK_FACTOR * limit:
+        return f"ran past the time limit of {CLOCK_FACTOR * limit:g} s by the clock"
+    return ""
 
 
 def _death(child: BaseProcess) -> str:

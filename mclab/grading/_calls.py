@@ -31,10 +31,13 @@ class _Silence(io.TextIOBase):
 class Call:
     """A student's function with one set of arguments.
 
-    With a ``size`` it is a simulation, ``function(rng, size, *args)``.
+    With a ``size`` it is a simulation, ``function(rng, size, *args)``. One that is ``random``
+    has no size: ``function(rng, *args)``.
     """
 
-    def __init__(self, function: object, args: Sequence[Any], size: int | None = None) -> None:
+    def __init__(
+        self, function: object, args: Sequence[Any], size: int | None = None, random: bool = False
+    ) -> None:
         if not isinstance(args, tuple | list):
             raise TypeError(f"args must be a tuple, such as (6,), not {type(args).__name__}")
         if function is ...:
@@ -44,7 +47,7 @@ class Call:
             raise failure("your answer", shown(function), "a function", cause)
         self._function = function
         self._args = tuple(args) if size is None else (size, *args)
-        self.label = self._labelled(["rng"] * (size is not None))
+        self.label = self._labelled(["rng"] * (random or size is not None))
 
     def __call__(self, *rng: np.random.Generator) -> object:
         """The result. The function gets copies of the arguments, and its printing is dropped."""
@@ -90,6 +93,39 @@ class Call:
             return plain
         named = (text if text == "rng" else f"{key}={text}" for key, text in bound.items())
         return f"{name}({', '.join(named)})"
+
+
+def result_of(
+    function: Function,
+    args: Sequence[Any] = (),
+    *,
+    shape: tuple[int, ...] | None = None,
+    rng: np.random.Generator | None = None,
+) -> Any:
+    """Call a student's function as the checks do, for a check of your own to judge.
+
+    The function gets copies of the arguments. An exception, a missing ``return`` or a result of
+    the wrong form fails with the usual feedback.
+
+    Parameters
+    ----------
+    function : callable
+        The student's function.
+    args : tuple
+        Its arguments. With ``rng``, those that follow ``rng``.
+    shape : tuple, optional
+        If given, the result must be finite numbers of this shape, and comes back as an array.
+    rng : numpy.random.Generator, optional
+        The first argument of a simulation. It is not copied.
+
+    Examples
+    --------
+    >>> result_of(divmod, (7, 2), shape=(2,))
+    array([3, 1])
+    """
+    call = Call(function, args, random=rng is not None)
+    result = call() if rng is None else call(rng)
+    return result if shape is None else as_numbers(call.label, result, shape)
 
 
 def as_numbers(subject: str, result: Any, shape: tuple[int, ...]) -> NDArray[Any]:

@@ -40,7 +40,9 @@ def check_law(
     """Check that ``function(rng, size, *args)`` returns ``size`` draws from a law.
 
     The number of draws between any two of 47 quantiles of the law is binomial, and must not be
-    far out in its tails. Independent draws from the law fail less than once in 10⁸.
+    far out in its tails. The smallest and the largest draw must reach far enough: at the default
+    size, a sampler that lacks the outer 0.1% of either tail always fails. Independent draws from
+    the law fail less than once in 10⁸.
 
     Parameters
     ----------
@@ -71,8 +73,8 @@ def check_law(
     rng = np.random.default_rng(ledger.spend())
     call = Call(function, args, size)
     draws = call.draws(rng)
-    misfit = _misfit(draws, right)
-    if misfit is None:
+    found = misfit(draws, right)
+    if found is None:
         ledger.remember("law", function, call.label, right)
         return
 
@@ -80,18 +82,18 @@ def check_law(
         known = _known(draws, rivals) or _known(draws, ledger.earlier("law", function))
         cause = known or _slip(draws, right)
         seen, expected = _summaries(draws, right)
-    share = f"{_percent(misfit.probability)} are {misfit.event}"
+    share = f"{_percent(found.probability)} are {found.event}"
     raise failure(
         call.label,
-        f"{seen}; {_percent(misfit.share)} of the draws are {misfit.event}",
-        f"{expected}; {share if misfit.probability else 'no such values'}",
+        f"{seen}; {_percent(found.share)} of the draws are {found.event}",
+        f"{expected}; {share if found.probability else 'no such values'}",
         cause,
         "" if known else hint,
         partial(plot_law, draws, right),
     )
 
 
-def _misfit(draws: Floats, law: Law) -> _Misfit | None:
+def misfit(draws: Floats, law: Law) -> _Misfit | None:
     """The event that speaks most strongly against the law, if chance cannot explain it."""
     n = draws.size
     impossible = law.impossible(draws)
@@ -109,7 +111,7 @@ def _misfit(draws: Floats, law: Law) -> _Misfit | None:
     low, high = np.triu_indices(below.size, 1)
     counts, p = counts_below[high] - counts_below[low], below[high] - below[low]
     slack = _SLACK + (below - least)[low] + (below - least)[high]
-    rejected = unlikely(counts, n, p - slack, p + slack, _ledger.LEVEL)
+    rejected = unlikely(counts, n, p - slack, p + slack, _ledger.LEVEL / 2)
     if rejected.any():
         # Of the events that stand out about equally, name the one that is simplest to say.
         excess = rejected * abs(counts - n * p) / np.sqrt(n * abs(p * (1 - p)) + 1)
@@ -120,6 +122,16 @@ def _misfit(draws: Floats, law: Law) -> _Misfit | None:
             inside = law.quantile(np.array([below[low[i]] + 1e-9, below[high[i]] - 1e-9]))
             ends = np.where(np.isinf(ends) & (inside[0] != inside[1]), ends, inside)
         return _Misfit(_event(ends[0], ends[1], 7 if law.mass else 4), counts[i] / n, p[i])
+    return _lost_tail(draws, law)
+
+
+def _lost_tail(draws: Floats, law: Law) -> _Misfit | None:
+    """A tail with no draw in it, though its probability p makes (1 - p)ⁿ too small to believe."""
+    low, high = draws.min(), draws.max()
+    below, up_to = law.cdf(np.array([low - rounding(low), high + rounding(high)]))
+    for event, p in [(f"below {low:.5g}", below), (f"above {high:.5g}", 1 - up_to)]:
+        if (1 - p + _SLACK) ** draws.size < _ledger.LEVEL / 4:
+            return _Misfit(event, 0, p)
     return None
 
 
@@ -134,15 +146,17 @@ def unlikely(counts: Any, n: int, least: Floats, most: Floats, level: float) -> 
 
 
 def _known(draws: Floats, mistakes: Mapping[str, Law]) -> str | None:
-    return next((text for text, law in mistakes.items() if _misfit(draws, law) is None), None)
+    return next((text for text, law in mistakes.items() if misfit(draws, law) is None), None)
 
 
 def _slip(draws: Floats, law: Law) -> str:
     if np.ptp(draws) == 0:
         return "All the draws are equal. Is one draw, or a constant, repeated `size` times?"
     for cause, mended in _mendings(draws, law):
-        if np.isfinite(mended).all() and _misfit(mended, law) is None:
+        if np.isfinite(mended).all() and misfit(mended, law) is None:
             return cause
+    if _only_a_tail_is_lost(draws, law):
+        return "A tail is missing. Are extreme values dropped or clipped, or out of reach?"
     impossible = law.impossible(draws)
     if law.mass is not None and np.any(impossible % 1):
         return "Is a rounding step missing?"
@@ -154,6 +168,13 @@ def _slip(draws: Floats, law: Law) -> str:
             side = "high" if draws.mean() > mean else "low"
             return f"A wrong parameter or rule, since the draws are too {side} on average."
     return "The centre is about right, so look at what sets the spread and the shape."
+
+
+def _only_a_tail_is_lost(draws: Floats, law: Law) -> bool:
+    """Whether draws that lack a tail follow the law in its middle."""
+    middle = law.quantile(np.array([0.1, 0.3, 0.5, 0.7, 0.9]))
+    shares = np.mean(draws[:, None] <= middle + rounding(middle), axis=0)
+    return bool(_lost_tail(draws, law) and np.allclose(shares, law.cdf(middle), atol=0.015))
 
 
 def _mendings(x: Floats, law: Law) -> Iterator[tuple[str, Floats]]:

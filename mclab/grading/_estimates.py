@@ -16,9 +16,12 @@ from mclab.grading._values import slip
 
 # With a known sd: fail if 12 of 15 runs stray by more than _REACH root mean squares. By
 # Chebyshev's inequality a run does so with probability at most 1 / _REACH². The level is shared
-# in three, among the values, the standard errors, and the chance that all the values are equal.
+# in three, among the values, the standard errors, and the chance that the values hardly vary.
 _RUNS, _STRAYS = 15, 12
 _REACH = float(special.bdtri(_STRAYS - 1, _RUNS, 1 - _ledger.LEVEL / 3)) ** -0.5
+# By the Berry–Esseen bound, a run falls in a given window this many standard errors wide with
+# probability under 0.2. So the other 14 are all that close to the lowest under once in 10⁸ / 3.
+_STILL = 0.2
 
 # Without one: the share of runs within z of their own standard errors is taken to be within
 # _NEARLY of the normal law's.
@@ -80,7 +83,9 @@ def check_estimate(
     ledger = _ledger.current()
     seeds = ledger.spend().spawn(_MANY_RUNS if se is None else _RUNS)
     call = Call(function, args, n)
-    values, errors = np.transpose([_run(call, seed) for seed in seeds])
+    values, errors = np.transpose(
+        [estimate_of(call, np.random.default_rng(seed)) for seed in seeds]
+    )
 
     with np.errstate(all="ignore"):
         if se is None:
@@ -111,6 +116,10 @@ def check_estimate(
             cause = "Is the value computed from draws of the given `rng`?"
             seen = f"{value:.7g} in all {values.size} runs"
             raise failure(call.label, seen, "an estimate that varies from run to run", cause)
+        if se is not None and np.ptp(values) < _STILL * se:
+            cause = "Is the value worked out by a formula, and not from the draws?"
+            seen = f"{values.size} estimates within {np.ptp(values):.2g} of one another"
+            raise failure(call.label, seen, f"a scatter of about {se:.2g}", cause)
         if wrong:
             expected = f"about {spread:.3g}, which is how much the estimate should vary"
             seen = f"standard error {error:.3g} {runs}"
@@ -118,8 +127,9 @@ def check_estimate(
     ledger.remember("estimate", function, call.label, exact)
 
 
-def _run(call: Call, seed: np.random.SeedSequence) -> Floats:
-    result: Any = call(np.random.default_rng(seed))
+def estimate_of(call: Call, rng: np.random.Generator) -> Floats:
+    """One run's value and standard error."""
+    result: Any = call(rng)
     if hasattr(result, "value") and hasattr(result, "se"):
         result = result.value, result.se
     elif np.isscalar(result):

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from mclab._course import CHECKS_ENDING
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -31,6 +33,7 @@ class CheckFailed(AssertionError):
     """
 
     _plot: Plot | None = None
+    _rows: dict[str, str] | None = None  # the message by its labels, if it has them
 
 
 class NotAttempted(CheckFailed):
@@ -54,10 +57,28 @@ def failure(
     """Feedback in the one form that all checks share."""
     rows = {"Checked": subject, "Seen": seen, "Expected": expected}
     rows |= {"Likely cause": cause or "", "Hint": hint}
-    lines = (f"{label + ':':<14}{text}" for label, text in rows.items() if text)
-    error = CheckFailed("\n".join(lines))
-    error._plot = plot
+    rows = {label: text for label, text in rows.items() if text}
+    error = CheckFailed("\n".join(f"{label + ':':<14}{text}" for label, text in rows.items()))
+    error._plot, error._rows = plot, rows
     return error
+
+
+def as_failure(error: BaseException) -> CheckFailed | None:
+    """The feedback for an exception, or None if a check was misused: that is no student's fault."""
+    if isinstance(error, CheckFailed):
+        return error
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    if any(Path(frame.filename).parent == Path(__file__).parent for frame in frames):
+        return None
+    if isinstance(error, NameError) and len(frames) == 1:
+        if frames[0].filename.endswith(CHECKS_ENDING):
+            return None
+        return NotAttempted(
+            f"{error.name} is not defined. Run the cells above, and keep the names that they give."
+        )
+    if isinstance(error, AssertionError) and str(error):
+        return CheckFailed(str(error))
+    return crash("your answer", error)
 
 
 def crash(subject: str, error: BaseException) -> CheckFailed:
@@ -72,6 +93,8 @@ def crash(subject: str, error: BaseException) -> CheckFailed:
         place = "the cell" if frame.name == "<module>" else f"the cell, in {frame.name}"
         seen += f"\n{'':14}at line {frame.lineno} of {place}:\n{'':18}{frame.line}"
     cause = "An error on that line, or in the values that reach it."
+    if not frames:
+        cause = "Does the answer take and return what the task asks for?"
     if isinstance(error, NameError):
         cause = "A misspelt name, or a cell that has not been run since the kernel started."
         cause += " Or is an import missing?"
@@ -81,10 +104,10 @@ def crash(subject: str, error: BaseException) -> CheckFailed:
 
 
 def _is_own(frame: traceback.FrameSummary) -> bool:
-    """Whether the frame is neither a library's, compiled or not, nor this package's."""
+    """Whether the frame is neither a library's, compiled or not, nor a check's."""
     name = frame.filename
     library = name.startswith((*_LIBRARIES, _PACKAGE)) or "-packages" in name
-    return not library and not name.endswith((".pyx", ".pxd")) and bool(frame.line)
+    return not library and not name.endswith((".pyx", ".pxd", CHECKS_ENDING)) and bool(frame.line)
 
 
 def shortened(text: str, most: int = 80) -> str:

@@ -1,17 +1,19 @@
-"""A lab's exercises, their verdicts and the score."""
+"""A lab's exercises, their hints and the score."""
 
 import os
-import textwrap
-import traceback
+import sys
+import time
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from mclab import _arguments
-from mclab.grading import _ledger, _plots
-from mclab.grading._feedback import CheckFailed, NotAttempted, crash
-
-_PASSED = "passed"
+from mclab._course import CHECKS_ENDING
+from mclab.grading import _check_file, _ledger, _pace, _plots
+from mclab.grading._exercise import Exercise, total
+from mclab.grading._feedback import NotAttempted, as_failure
+from mclab.grading._verdict import Verdict, headline, out_of, state_of, wrapped
 
 
 class Lab:
@@ -20,109 +22,148 @@ class Lab:
     Parameters
     ----------
     name : str
-        The lab's name, such as ``"lab1-simulation"``.
-    points : dict
-        What each exercise is worth, by its short name. An exercise scores all or nothing.
+        The lab's name, such as ``"lab1-simulation"``. Its checks are in the file
+        ``NAME-checks.py``, in the current folder or else among the course's labs.
+    points : dict, optional
+        For a lab that has its checks in the notebook and no such file: what each exercise is
+        worth, by its short name. See `exercise`.
 
     Examples
     --------
-    >>> lab = Lab("demo", points={"sum": 1, "product": 2})
-    >>> with lab.exercise("sum"):
-    ...     assert 2 + 2 == 4
-    ✓ sum: passed, 1 of 1 point
-    >>> lab.score()
-    sum      1 of 1  passed
-    product  0 of 2  not checked
-    Score for demo: 1 of 3 points
+    >>> lab = Lab("lab1-simulation")
+    >>> def die_cdf(x, sides):
+    ...     return sum(face <= x for face in range(1, sides + 1)) / sides
+    >>> lab.check("cdf")
+    ✓ cdf: passed, 1 of 1 point
     """
 
-    def __init__(self, name: str, *, points: Mapping[str, float]) -> None:
+    def __init__(self, name: str, *, points: Mapping[str, float] | None = None) -> None:
+        self._name = name
+        self._exercises: dict[str, Exercise] = {}
+        if points is None:
+            path = _check_file.find(name, Path())
+            if path is None:
+                raise FileNotFoundError(
+                    f"{name!r} is not a lab of the course, and there is no {name}{CHECKS_ENDING} "
+                    f"in {Path.cwd()}: put that file beside the notebook"
+                )
+            self._exercises = _check_file.load(path)
+            points = {key: exercise._points for key, exercise in self._exercises.items()}
+            _pace.stopwatch()
         if not isinstance(points, Mapping) or not points:
             raise ValueError("points must give each exercise its worth, such as {'darts': 2}")
-        self._name = name
         self._points = {
             key: _arguments.positive(f"points[{key!r}]", worth) for key, worth in points.items()
         }
-        self._verdicts = dict.fromkeys(points, "not checked")
+        self._latest = dict.fromkeys(points, (0.0, "not checked"))
+        self._hints_given: Counter[str] = Counter()
+
+    def check(self, name: str) -> float | None:
+        """Check the notebook's answers to one exercise, and show the verdict on each part.
+
+        Where the environment variable ``NBGRADER_EXECUTION`` is set, as it is in marking, the
+        cases are others, which vary with the variable ``MCLAB_KEY``. The points earned are then
+        returned, since nbgrader reads part marks from a cell's last value.
+        """
+        exercise = self._from_file(name)
+        key = (os.environ.get("MCLAB_KEY") or _ledger.MARKING_KEY) if _is_marking() else ""
+        self._latest[name] = (0.0, "not checked")
+        started = time.process_time()
+        results = list(exercise._judge(sys._getframe(1).f_globals, key))
+        advice = []
+        if not _is_marking():
+            advice.append(_pace.stopwatch().warning(time.process_time() - started))
+            wrong = [r for r in results if r.failure and not isinstance(r.failure, NotAttempted)]
+            if wrong and exercise._hints:
+                advice.append(f'Stuck? Run lab.hint("{name}") in a new cell.')
+        verdict = Verdict(name, results, list(filter(None, advice)))
+        self._latest[name] = (verdict.earned, verdict.state)
+        _show(verdict)
+        return verdict.earned if _is_marking() else None
+
+    def hint(self, name: str) -> None:
+        """Print one more hint for an exercise, after those already given. Hints cost nothing."""
+        hints = self._from_file(name)._hints
+        self._hints_given[name] += 1
+        for number, hint in enumerate(hints[: self._hints_given[name]], start=1):
+            print(f"Hint {number} of {len(hints)}\n{wrapped(hint)}")
+        if not hints:
+            print(f"There is no hint for {name}.")
+        elif self._hints_given[name] < len(hints):
+            print("Run this again for the next hint.")
 
     @contextmanager
     def exercise(self, name: str) -> Iterator[None]:
-        """Run the checks of one exercise, in a ``with`` block, and print the verdict.
+        """Run checks that are written in the notebook, in a ``with`` block, and print the verdict.
 
-        The block stops at its first failure, prints the feedback and lets the notebook go on.
-        Where the environment variable ``NBGRADER_EXECUTION`` is set, as it is during grading,
-        the failure is then raised as a `CheckFailed`.
+        The block scores all or nothing. It stops at its first failure, prints the feedback and
+        lets the notebook go on. In marking, the failure is then raised as a `CheckFailed`.
+
+        Examples
+        --------
+        >>> lab = Lab("demo", points={"sum": 1, "product": 2})
+        >>> with lab.exercise("sum"):
+        ...     assert 2 + 2 == 4
+        ✓ sum: passed, 1 of 1 point
+        >>> lab.score()
+        sum      1 of 1  passed
+        product  0 of 2  not checked
+        Score for demo: 1 of 3 points
         """
-        if name not in self._points:
-            raise ValueError(f"name must be one of {', '.join(self._points)}, not {name!r}")
+        self._require(name)
         if _ledger.ACTIVE.get() is not None:
             raise ValueError(f"exercise {name!r} is inside another; give each its own cell")
-        self._verdicts[name] = "not checked"
-        token = _ledger.ACTIVE.set(_ledger.Ledger(name))
-        try:
-            yield
-        except (Exception, SystemExit) as error:
-            failure = _as_failure(error)
-            if failure is None:
-                raise
-        else:
-            failure = None
-        finally:
-            _ledger.ACTIVE.reset(token)
-        self._report(name, failure)
-        if failure is not None and os.environ.get("NBGRADER_EXECUTION"):
-            raise failure.with_traceback(None) from None
+        self._latest[name] = (0.0, "not checked")
+        failure = None
+        with _ledger.using(_ledger.Ledger(name)):
+            try:
+                yield
+            except (Exception, SystemExit) as error:
+                failure = as_failure(error)
+                if failure is None:
+                    raise
+        earned = 0.0 if failure else self._points[name]
+        self._latest[name] = (earned, state_of(failure))
+        print(headline(name, state_of(failure), earned, self._points[name]))
+        if failure:
+            print(wrapped(str(failure)))
+            _plots.show(failure._plot)
+            if _is_marking():
+                raise failure.with_traceback(None) from None
 
     def score(self) -> None:
         """Print the latest verdict on each exercise, and the total."""
         width = max(map(len, self._points))
-        for name, worth in self._points.items():
-            print(f"{name:<{width}}  {self._earned(name):g} of {worth:g}  {self._verdicts[name]}")
-        total = sum(map(self._earned, self._points))
-        print(f"Score for {self._name}: {_out_of(total, sum(self._points.values()))}")
+        digits = max(len(f"{earned:g}") for earned, _ in self._latest.values())
+        for name, (earned, state) in self._latest.items():
+            print(f"{name:<{width}}  {earned:>{digits}g} of {self._points[name]:g}  {state}")
+        earned = total([earned for earned, _ in self._latest.values()])
+        print(f"Score for {self._name}: {out_of(earned, total(list(self._points.values())))}")
 
-    def _earned(self, name: str) -> float:
-        return self._points[name] if self._verdicts[name] == _PASSED else 0
+    def _require(self, name: str) -> None:
+        if name not in self._points:
+            raise ValueError(f"name must be one of {', '.join(self._points)}, not {name!r}")
 
-    def _report(self, name: str, failure: CheckFailed | None) -> None:
-        if failure is None:
-            mark, verdict = "✓", _PASSED
-        elif isinstance(failure, NotAttempted):
-            mark, verdict = "○", "not attempted"
-        else:
-            mark, verdict = "✗", "not yet right"
-        self._verdicts[name] = verdict
-        print(f"{mark} {name}: {verdict}, {_out_of(self._earned(name), self._points[name])}")
-        if failure is not None:
-            print(_wrapped(str(failure)))
-            if failure._plot is not None:
-                _plots.show(failure._plot)
+    def _from_file(self, name: str) -> Exercise:
+        self._require(name)
+        if not self._exercises:
+            raise ValueError(
+                "this lab has its checks in the notebook, and no hints. To use those of "
+                f"{self._name}{CHECKS_ENDING}, leave `points` out of grading.Lab in the set-up cell"
+            )
+        return self._exercises[name]
 
 
-def _as_failure(error: BaseException) -> CheckFailed | None:
-    """The feedback for an exception, or None if a check was misused: that is no student's fault."""
-    if isinstance(error, CheckFailed):
-        return error
-    frames = traceback.extract_tb(error.__traceback__)[1:]
-    if any(Path(frame.filename).parent == Path(__file__).parent for frame in frames):
-        return None
-    if isinstance(error, NameError) and len(frames) == 1:
-        return NotAttempted(
-            f"{error.name} is not defined. Run the cells above, and keep the names that they give."
-        )
-    if isinstance(error, AssertionError) and str(error):
-        return CheckFailed(str(error))
-    return crash("your answer", error)
+def _is_marking() -> bool:
+    return bool(os.environ.get("NBGRADER_EXECUTION"))
 
 
-def _out_of(earned: float, worth: float) -> str:
-    return f"{earned:g} of {worth:g} point{'' if worth == 1 else 's'}"
+def _show(verdict: Verdict) -> None:
+    if _pace.shell() and not _is_marking():
+        from IPython.display import display
 
-
-def _wrapped(feedback: str) -> str:
-    """Feedback narrow enough for a notebook, with long lines continued under their text."""
-    indent = " " * (16 if feedback.startswith("Checked:") else 2)
-    return "\n".join(
-        textwrap.fill(line, 88, initial_indent="  ", subsequent_indent=indent)
-        for line in feedback.splitlines()
-    )
+        display({"text/plain": verdict.text(), "text/html": verdict.html()}, raw=True)  # type: ignore[no-untyped-call]
+        return
+    print(verdict.text())
+    for result in verdict.results:
+        _plots.show(result.failure._plot if result.failure else None)

@@ -1,6 +1,9 @@
 """What the checks of one exercise share: their seeds, and their budget of false failures."""
 
+import hashlib
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +12,7 @@ import numpy as np
 
 LEVEL = 1e-8  # the most that one random check may fail correct work
 MOST_CHECKS = 99  # so that an exercise stays below one in a million
+MARKING_KEY = "marking"  # unless the lecturer gives one. The notebook's own key is empty.
 _SEED = 1949
 
 
@@ -19,6 +23,15 @@ class Ledger:
     name: str = ""
     spent: int = 0
     passed: dict[tuple[str, int], list[tuple[Any, str, Any]]] = field(default_factory=dict)
+    _part: tuple[int, ...] = ()
+    _spent_before_part: int = 0
+
+    def begin_part(self, number: int, key: str) -> np.random.SeedSequence:
+        """Give a part seeds that no other part's verdict can change. Returns that of its cases."""
+        digest = hashlib.sha256(key.encode(errors="surrogatepass")).digest()
+        self._part, self._spent_before_part = (number, int.from_bytes(digest)), self.spent
+        self.passed = {}
+        return self.seed().spawn(1)[0]
 
     def spend(self) -> np.random.SeedSequence:
         """Pay `LEVEL` for a random check, and get its seed."""
@@ -32,7 +45,8 @@ class Ledger:
 
     def seed(self) -> np.random.SeedSequence:
         """A seed fixed by the exercise and the place in it, so that marks repeat."""
-        return np.random.SeedSequence([_SEED, zlib.crc32(self.name.encode()), self.spent])
+        place = [zlib.crc32(self.name.encode()), self.spent - self._spent_before_part]
+        return np.random.SeedSequence([_SEED, *place, *self._part])
 
     def remember(self, kind: str, function: object, label: str, expected: object) -> None:
         """Note a call that was right, so as to recognise its answer if it is given again."""
@@ -49,6 +63,15 @@ class Ledger:
 
 
 ACTIVE: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
+
+
+@contextmanager
+def using(ledger: Ledger) -> Iterator[None]:
+    token = ACTIVE.set(ledger)
+    try:
+        yield
+    finally:
+        ACTIVE.reset(token)
 
 
 def current() -> Ledger:

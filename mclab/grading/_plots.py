@@ -8,6 +8,7 @@ import numpy as np
 from mclab.grading._calls import Floats
 from mclab.grading._feedback import Plot
 from mclab.grading._laws import Law
+from mclab.grading._pace import shell
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,21 +16,26 @@ if TYPE_CHECKING:
 _MOST_BARS = 200
 
 
-def show(plot: Plot) -> None:
+def show(plot: Plot | None) -> None:
     """Display the plot in a notebook, whatever the backend, leaving the student's figures alone."""
-    from IPython.core.getipython import get_ipython
+    if plot is None or shell() is None:
+        return
     from IPython.display import Image, display
 
-    if get_ipython() is None:
-        return
+    png, title = picture(plot, width=7)
+    display(Image(png, width=630, alt=title))  # type: ignore[no-untyped-call]
+
+
+def picture(plot: Plot, width: float) -> tuple[bytes, str]:
+    """The plot as a PNG file, so many inches wide, and its title."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(7, 3.2), layout="constrained")
+    figure = Figure(figsize=(width, 3.2), layout="constrained")
     ax = figure.add_subplot()
     plot(ax)
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=150, facecolor="white")
-    display(Image(png.getvalue(), width=630, alt=ax.get_title()))  # type: ignore[no-untyped-call]
+    return png.getvalue(), ax.get_title()
 
 
 def plot_law(draws: Floats, law: Law, ax: "Axes") -> None:
@@ -65,5 +71,14 @@ def plot_pairs(x: Floats, y: Floats, x_name: str, y_name: str, ax: "Axes") -> No
     """Two series that should be independent, one against the other."""
     step = max(1, x.size // 2_000) | 1  # an even step would hide an alternation
     ax.plot(x[::step], y[::step], ".", markersize=3, alpha=0.5)
-    title = "With independent draws, every vertical slice would look alike"
+    title = "Every vertical slice should look alike"
     ax.set(xlabel=x_name, ylabel=y_name, title=title)
+
+
+def plot_scatter(values: Floats, exact: float, se: float, ax: "Axes") -> None:
+    """Each run's estimate, against the band that should hold about 95% of them."""
+    ax.axhspan(exact - 2 * se, exact + 2 * se, color="0.85")
+    ax.axhline(exact, color="black", linewidth=1)
+    ax.plot(values.clip(-1e100, 1e100), ".", markersize=3)
+    title = "Estimates should fill the band, and 5% leave it"
+    ax.set(xlabel="run", ylabel="estimate", title=title)

@@ -22,6 +22,7 @@ def check_value(
     args: Sequence[Any] = (),
     *,
     tolerance: float | None = None,
+    relative: float | None = None,
     names: Sequence[str] = (),
     mistakes: Mapping[str, ArrayLike] | None = None,
     hint: str = "",
@@ -39,6 +40,9 @@ def check_value(
     tolerance : float, optional
         The largest difference allowed. By default a float must be right to one part in a
         million, and an integer exactly, however large it is.
+    relative : float, optional
+        The largest difference allowed, as a share of each expected number. With ``tolerance``
+        too, the larger of the two counts.
     names : sequence of str, optional
         What to call each number of the result in the feedback.
     mistakes : dict, optional
@@ -60,30 +64,34 @@ def check_value(
     right = _expected(expected)
     if tolerance is not None:
         tolerance = _arguments.positive("tolerance", tolerance)
+    share = 0 if relative is None else _arguments.positive("relative", relative)
     if names and len(names) != right.size:
         raise ValueError(f"names must name all {right.size} numbers, not {len(names)}")
     call, ledger = Call(function, args), _ledger.current()
     result = as_numbers(call.label, call(), right.shape)
-    wrong = _differences(result, right, tolerance)
+    wrong = _differences(result, right, tolerance, share)
     if not wrong:
         ledger.remember("value", function, call.label, right)
         return
 
     first = wrong[0]
     seen, wanted = result.item(first), right.item(first)
-    cause = _known(result, mistakes or {}, tolerance)
+    cause = _known(result, mistakes or {}, tolerance, share)
     if not cause and (result.size > 1 or seen not in (0, 1)):  # often right by coincidence
-        cause = _known(result, ledger.earlier("value", function), tolerance)
+        cause = _known(result, ledger.earlier("value", function), tolerance, share)
     if cause:
         hint = ""
-    elif not _differences(np.sort(result, None), np.sort(right, None), tolerance):
+    elif not _differences(np.sort(result, None), np.sort(right, None), tolerance, share):
         cause = "The numbers are right, but in another order."
-    cause = cause or slip(float(seen), float(wanted), tolerance)
+    allowed = max(tolerance or 0, share * abs(wanted)) or None
+    cause = cause or slip(float(seen), float(wanted), allowed)
     if not cause and not hint:
         hint = "Work this case by hand, and compare each step with your code."
     part = f"{names[first]} " if names else ""
     place = f" at position {first}" if right.size > 1 and not names else ""
-    raise failure(call.label, f"{part}{shown(seen)}{place}", part + shown(wanted), cause, hint)
+    within = f", to within {allowed:.2g}" if allowed else ""
+    wanted = f"{part}{shown(wanted)}{within}"
+    raise failure(call.label, f"{part}{shown(seen)}{place}", wanted, cause, hint)
 
 
 def check_number(
@@ -207,10 +215,16 @@ def _expected(value: Any) -> NDArray[Any]:
     return array
 
 
-def _differences(result: NDArray[Any], right: NDArray[Any], tolerance: float | None) -> list[int]:
+def _differences(
+    result: NDArray[Any], right: NDArray[Any], tolerance: float | None, relative: float = 0
+) -> list[int]:
     """The positions at which two arrays of finite numbers differ."""
     pairs = zip(result.ravel().tolist(), right.ravel().tolist(), strict=True)
-    return [i for i, (seen, wanted) in enumerate(pairs) if not _close(seen, wanted, tolerance)]
+    return [
+        i
+        for i, (seen, wanted) in enumerate(pairs)
+        if not _close(seen, wanted, max(tolerance or 0, relative and relative * abs(wanted)))
+    ]
 
 
 def _close(seen: Any, right: Any, tolerance: float | None) -> bool:
@@ -221,11 +235,11 @@ def _close(seen: Any, right: Any, tolerance: float | None) -> bool:
 
 
 def _known(
-    result: NDArray[Any], mistakes: Mapping[str, Any], tolerance: float | None
+    result: NDArray[Any], mistakes: Mapping[str, Any], tolerance: float | None, relative: float = 0
 ) -> str | None:
     for message, value in mistakes.items():
         wrong = _expected(value)
-        if wrong.shape == result.shape and not _differences(result, wrong, tolerance):
+        if wrong.shape == result.shape and not _differences(result, wrong, tolerance, relative):
             return message
     return None
 

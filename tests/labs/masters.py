@@ -1,14 +1,18 @@
-"""Run a master's own check cells on answers, without a kernel."""
+"""Run a lab's checks on answers, without a kernel."""
 
 import linecache
-import os
-from unittest import mock
+from functools import cached_property
 
 import pytest
 
 from booktools import ROOT
-from booktools.notebooks import read
+from booktools.notebooks import notebooks, read
 from mclab import grading
+from mclab.grading import _check_file
+from mclab.grading._ledger import MARKING_KEY
+
+NOTEBOOK_KEY = ""
+NAMES = [path.stem for path in notebooks("labs/source")]
 
 
 def run(source, namespace):
@@ -20,36 +24,61 @@ def run(source, namespace):
 
 class Master:
     def __init__(self, name):
-        notebook = read(ROOT / "book/labs/source" / f"{name}.ipynb")
-        self.cells = {cell.id: cell for cell in notebook.cells}
-        checks = [cell.metadata.nbgrader for cell in notebook.cells if cell.id.endswith("-check")]
+        self.name = name
+        self.path = ROOT / "book/labs/source" / f"{name}.ipynb"
+        self.cells = {cell.id: cell for cell in read(self.path).cells}
+        checks = [
+            cell.metadata.nbgrader for id, cell in self.cells.items() if id.endswith("-check")
+        ]
         self.points = {check.grade_id: check.points for check in checks}
+
+    @cached_property
+    def exercises(self):
+        return _check_file.load(self.path.with_name(f"{self.name}-checks.py"))
+
+    @cached_property
+    def checks(self):
+        """The names of the check file, for tests of its exact values."""
+        namespace = {}
+        run(self.path.with_name(f"{self.name}-checks.py").read_text(encoding="utf-8"), namespace)
+        return namespace
 
     def answer(self, exercise):
         return self.cells[f"{exercise}-answer"].source
 
     def solved(self):
         """The names that exist after all the master's answers have run."""
-        return self.namespace(*map(self.answer, self.points))
+        return self.namespace(*(self.cells[f"{name}-answer"].source for name in self.points))
 
     def namespace(self, *sources):
-        """The names that exist after the set-up cell and these sources have run, as in grading."""
+        """The names that exist after the given cells and these sources have run."""
+        given = [cell.source for id, cell in self.cells.items() if id.endswith(("setup", "-given"))]
         namespace = {}
-        with mock.patch.dict(os.environ, NBGRADER_EXECUTION="autograde"):
-            for source in [self.cells["setup"].source, *sources]:
-                run(source, namespace)
+        for source in [*given, *sources]:
+            run(source, namespace)
         return namespace
 
-    def check(self, exercise, *answers):
-        """Run the set-up, an answer and its check, and nothing of any other exercise."""
-        return self.namespace(*answers, self.cells[f"{exercise}-check"].source)
+    def judge(self, exercise, namespace, key):
+        """Raise the failure of the first part that has one."""
+        for result in self.exercises[exercise]._judge(namespace, key):
+            if result.failure:
+                raise result.failure
+
+    def check(self, exercise, *answers, keys=(NOTEBOOK_KEY,)):
+        """Run the given cells, an answer and its check, and nothing of any other exercise."""
+        namespace = self.namespace(*answers)
+        for key in keys:
+            self.judge(exercise, namespace, key)
+        return namespace
 
     def feedback(self, exercise, answer, right, typed):
-        """What the check says when a piece of a right answer is mistyped."""
+        """What the notebook says when a piece of a right answer is mistyped. Marking agrees."""
         assert right in answer
-        with pytest.raises(grading.CheckFailed) as failure:
-            self.check(exercise, answer.replace(right, typed))
-        assert not isinstance(failure.value, grading.NotAttempted)
+        namespace = self.namespace(answer.replace(right, typed))
+        for key in (MARKING_KEY, NOTEBOOK_KEY):
+            with pytest.raises(grading.CheckFailed) as failure:
+                self.judge(exercise, namespace, key)
+            assert not isinstance(failure.value, grading.NotAttempted)
         return str(failure.value)
 
     def printed(self, exercise):
@@ -76,11 +105,9 @@ def answer_tests(lab, right, wrong):
             assert set(lab.points) == set(right) == {row[0] for row in wrong}
 
         @pytest.mark.parametrize("exercise", right)
-        def test_the_masters_answer_and_another_pass(self, exercise, capsys):
-            for answer in (lab.answer(exercise), right[exercise]):
-                lab.check(exercise, answer)
-                said = capsys.readouterr().out
-                assert f"✓ {exercise}: passed" in said, said
+        def test_the_masters_answer_and_another_pass(self, exercise):
+            lab.check(exercise, lab.answer(exercise), keys=["a lecturer's key"])
+            lab.check(exercise, right[exercise])
 
         @pytest.mark.parametrize(("exercise", "correct", "typed", "hint"), wrong)
         def test_a_wrong_answer_fails_with_its_hint(self, exercise, correct, typed, hint):

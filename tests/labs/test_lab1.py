@@ -4,6 +4,7 @@ Each exercise has a right answer here, written unlike the master's. A wrong answ
 a mistake typed into it, so that it fails for that mistake alone.
 """
 
+import itertools
 import math
 
 import numpy as np
@@ -11,7 +12,6 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from mclab import grading
-from mclab.grading import _ledger
 from tests.labs.masters import Master, answer_tests
 
 
@@ -123,6 +123,8 @@ planks_needed = 4.16e6
 ONE_SAMPLE = "mean(sample).interval(level)"
 PLUS_MINUS = "sample.mean() + np.array([-1, 1]) * "
 DARTS_RESULT = "4 * p, 4 * np.sqrt(p * (1 - p) / n)"
+CLIPPED = "np.clip({0}, *np.quantile({0}, [{1}, {2}]))"
+FIXED_SHARES = "np.diff(np.int64(size * np.cumsum([0, *weights]) + 0.5))"
 TIMBER = "(-np.log(1 - rng.random(size))) ** (1 / shape)"
 
 # The exercise, a piece of its right answer, what is typed in its place, and the feedback.
@@ -141,15 +143,23 @@ WRONG = [
     ("cdf", "math.floor(x)", "math.ceil(x) - 1", "include the value x itself"),
     ("cdf", "math.floor(x)", "x", "flat between faces"),
     ("cdf", "math.floor(x)", "round(x)", "Can a 3"),
-    ("cdf", "sides) / sides", "6) / 6", "20 sides"),
+    ("cdf", "sides) / sides", "6) / 6", "sides, not 6"),
     ("cdf", "max(math.floor(x), 0)", "math.floor(x)", "below the first face"),
-    ("cdf", "0), sides)", "0), 99)", "after the last face"),
+    ("cdf", "0), sides)", "0), 999)", "after the last face"),
     ("area", "1 / quad(lambda x: x * (w - x), 0, w)[0]", "0.75", "answer for hump_constant(w=2)"),
     ("area", "1 / quad(lambda x: x * (w - x), 0, w)[0]", "6", "hump_constant(w=2)"),
     ("area", "1 / quad", "quad", "Which c makes the area 1"),
     ("area", "hump_constant(w) * x", "x", "c left out"),
     ("area", " * (x >= 0)", "", "left of 0"),
     ("area", " * (x <= w)", "", "right of w"),
+    ("area", "    x = a +", "    a, b = (a, b) if b >= 0 else (-b, -a)\n    x = a +", "b=-"),
+    ("darts", "4 * p, 4", "np.pi + 1e-9 * rng.random(), 4", "by a formula"),
+    (
+        "darts",
+        "    p = hits / n",
+        "    p = rng.binomial(n // 4, hits / n) / (n // 4)",
+        "all n draws",
+    ),
     ("darts", DARTS_RESULT, "np.pi, 0.0164", "return a constant"),
     ("darts", "4 * p, 4", "np.pi, 4", "in all 15 runs"),
     ("darts", "    hits = 0", "    hits, power = 0, 2", "answer for estimate_area(rng, n=10000"),
@@ -169,7 +179,8 @@ WRONG = [
     ("bug", "rng.random", "np.random.default_rng(2024).random", "seed a generator of its own"),
     ("bug", "rng.random", "np.random.default_rng().random", "different results"),
     ("bug", "list(rng.random(size) < p)", "np.sort(rng.random(size) < p)", "sorted"),
-    ("bug", "rng.random(size) < p", "rng.integers(0, 10, size) < 10 * p", "p=0.65"),
+    ("bug", "rng.random(size) < p", "rng.integers(0, 10, size) < 10 * p", "too high on average"),
+    ("bug", "rng.random(size) < p", "rng.permutation(size) < round(p * size)", "shares fixed"),
     *[("bug", " c ", letter, "Run your chosen test") for letter in "ABD"],
     ("dice", "return pots", "return [13.08824] * size", "return a constant"),
     ("dice", "pot = pot // 2", "pot = 0", "chapter 1's rules"),
@@ -188,7 +199,8 @@ WRONG = [
         "        pot = pot if pots else 0\n        for",
         "Print",
     ),
-    ("dice", "return pots", "return np.mean(pots)", "15,000 numbers"),
+    ("dice", "return pots", "return np.mean(pots)", "30,000 numbers"),
+    ("dice", "return pots", "return np.minimum(pots, np.quantile(pots, 0.999) // 1)", "tail"),
     ("dice", "0.48", "0.2637", "chapter 1's rules"),
     ("dice", "0.48", "0.455", "Exactly 20 counts"),
     ("dice", "0.48", "0.523", "1 minus the answer"),
@@ -203,10 +215,13 @@ WRONG = [
     ("mixture", "size, weights)", "size, np.ones(3) / 3)", "weights used"),
     ("mixture", "normal(m, s, k)", "normal(m, s**2, k)", "a variance given"),
     ("mixture", "    rng.shuffle(draws)\n", "", "made in groups"),
+    ("mixture", "rng.normal(m, s, k)", "rng.normal(m, s, k).clip(m - 3.09 * s)", "tail is missing"),
     ("mixture", "rng.shuffle", "np.random.shuffle", "different results"),
-    ("mixture", "rng.multinomial(size, weights)", "np.int64(size * weights)", "always gets five"),
+    ("mixture", "rng.multinomial(size, weights)", FIXED_SHARES, "shares fixed"),
+    ("mixture", "return draws", f"return {CLIPPED.format('draws', 0.001, 1)}", "tail is missing"),
+    ("mixture", "return draws", f"return {CLIPPED.format('draws', 0, 0.999)}", "tail is missing"),
     ("mixture", "rng.multinomial(size, weights)", "size * rng.multinomial(1, weights)", "humps"),
-    ("intervals", "means[outside], means[-1 - outside]", "9.043, 10.928", "level=0.95). Is a"),
+    ("intervals", "means[outside], means[-1 - outside]", "9.043, 10.928", "Work this case by hand"),
     ("intervals", "    samples.sort()", "    samples = samples.T", "A sample is a row"),
     ("intervals", "sorted(np.mean(row) for row in samples)", "np.sort(samples, None)", "single"),
     ("intervals", "(1 - level) / 2", "(1 - level)", "half of 1 - level"),
@@ -216,13 +231,13 @@ WRONG = [
         "stats.norm.interval(level, np.mean(means), np.std(means))",
         "assumes a normal law",
     ),
-    ("intervals", ONE_SAMPLE, "mean(sample).interval()", "fixed that should come"),
+    ("intervals", ONE_SAMPLE, "mean(sample).interval()", "Is `level` used"),
     ("intervals", ONE_SAMPLE, "mean(sample).interval(2 * level - 1)", "half of 1 - level"),
     ("intervals", ONE_SAMPLE, PLUS_MINUS + "1.96 * sample.std(ddof=1)", "spread of one draw"),
     ("intervals", ONE_SAMPLE, PLUS_MINUS + "1.96 * sample.std() / 200", "divides s by n"),
     *[("intervals", '"b"', repr(letter), "ten intervals") for letter in "ACD"],
     ("mill", "return 3 +", "return np.full(size, 4.418169) #", "return a constant"),
-    ("mill", "    energy =", "    scale, shape = 1, 5\n    energy =", "scale=0.6"),
+    ("mill", "    energy =", "    scale, shape = 1, 5\n    energy =", "scale parameter wrong"),
     ("mill", "3 + energy", "energy", "labour left out"),
     ("mill", "+ scale *", "+", "scale left out"),
     ("mill", "+ scale *", "+ 1 / scale *", "divided by the scale"),
@@ -232,6 +247,8 @@ WRONG = [
     ("mill", TIMBER, "rng.weibull(shape, size)", "a call of rng.weibull"),
     ("mill", TIMBER, "stats.weibull_min.ppf(rng.random(size), shape)", "SciPy's ppf"),
     ("mill", "rng.standard_normal", "np.random.standard_normal", "different results"),
+    ("mill", "1 - rng.random(size)", "1 - 0.999 * rng.random(size)", "tail is missing"),
+    ("mill", "rng.random(size)", "rng.uniform(0.001, 1, size)", "tail is missing"),
     ("mill", "4.6712", "4.418169", "ordinary year"),
     ("mill", "0.1741", "0.4173", "standard deviation in place of a variance"),
     *[("offers", "(c)", letter, "four mean costs") for letter in "ABD"],
@@ -249,13 +266,23 @@ WRONG = [
 TestAnswers = answer_tests(LAB, RIGHT, WRONG)
 
 
-@pytest.mark.parametrize("exercise", ["darts", "bug", "dice", "mixture", "mill"])
-def test_the_verdict_does_not_rest_on_the_checks_seed(exercise, monkeypatch, capsys):
-    answer = CELLS[f"{exercise}-answer"].source.partition("# The run behind")[0]
-    for seed in range(3):
-        monkeypatch.setattr(_ledger, "_SEED", seed)
-        check(exercise, answer)
-    assert capsys.readouterr().out.count("passed") == 3
+def test_a_helper_may_have_any_name_that_the_checks_use():
+    helpers = "".join(f"def {name}(): pass\n" for name in ("throws", "law_of_score", "grading"))
+    check("darts", RIGHT["darts"], helpers)
+
+
+def test_answers_as_accurate_as_the_task_says_pass():
+    check("cdf", "def die_cdf(x, sides): return round(min(max(x // 1, 0), sides) / sides, 4)")
+    grid = """
+def uniform_moments(a, b):
+    x = np.linspace(a, b, 100_001)
+    return x.mean(), x.var()"""
+    check("moments", RIGHT["moments"], grid)
+
+
+def test_three_right_answers_of_four_earn_three_quarters(capsys):
+    LAB.namespace(RIGHT["offers"], "safest = ...", 'lab.check("offers")')
+    assert "offers: partly right, 2.25 of 3 points" in capsys.readouterr().out
 
 
 def test_the_printed_bernoulli_fails_until_both_bugs_are_mended():
@@ -278,17 +305,16 @@ def calls_of(name, exercise, monkeypatch):
     return calls
 
 
-def test_the_darts_areas_are_the_gamma_formula(monkeypatch):
-    calls = calls_of("check_estimate", "darts", monkeypatch)
-    assert len(calls) == 3
-    for (_, area, (power,)), options in calls:
-        p = math.gamma(1 + 1 / power) ** 2 / math.gamma(1 + 2 / power)
-        assert (area, options["sd"]) == pytest.approx((4 * p, 4 * math.sqrt(p * (1 - p))), abs=1e-6)
-        assert 1 / (p * (1 - p)) - 3 < 10  # the kurtosis that the check allows for
+@pytest.mark.parametrize("power", [0.5, 1, 2, 3.3, 4])
+def test_the_darts_law_agrees_with_quadrature(power):
+    p = integrate.quad(lambda x: (1 - x**power) ** (1 / power), 0, 1)[0]
+    hit = stats.bernoulli(p)
+    expected = (4 * p, 4 * hit.std(), hit.stats("k") + 3)
+    assert LAB.checks["law_of_score"](power) == pytest.approx(expected)
 
 
 def test_the_dice_law_gives_chapter_1s_figures_under_its_rules():
-    law = check("dice", CELLS["dice-answer"].source)["law_of_pot"](10, 6, pair=0)
+    law = LAB.checks["law_of_pot"](10, 6, pair=0)
     assert sum(pot * p for pot, p in law.items()) == pytest.approx(13.088240, abs=1e-6)
     assert sum(p for pot, p in law.items() if pot >= 20) == pytest.approx(0.263679, abs=1e-6)
 
@@ -300,12 +326,11 @@ def mill_cdf(x, energy_mean, energy_sd, scale, shape):
     return integrate.quad(lambda z: timber_cdf(z) * math.exp(-z * z / 2), -9, 9)[0] / math.tau**0.5
 
 
-def test_the_mills_cdf_is_as_accurate_as_the_level_needs(monkeypatch):
-    calls = calls_of("check_law", "mill", monkeypatch)
-    assert len(calls) == 3
+@pytest.mark.parametrize("case", list(itertools.product([1], [0, 0.1, 0.4], [0.6, 2], [2.5, 12])))
+def test_the_mills_cdf_is_as_accurate_as_the_level_needs(case):
     x = np.linspace(3, 10, 57) + 0.0004
-    for (_, cdf, case), _ in calls:
-        assert cdf(x) == pytest.approx([mill_cdf(point, *case) for point in x], abs=5e-7)
+    exact = [mill_cdf(point, *case) for point in x]
+    assert LAB.checks["cdf_of_cost"](*case)(x) == pytest.approx(exact, abs=5e-7)
 
 
 def concealed_numbers(exercise, monkeypatch):
@@ -316,7 +341,7 @@ def concealed_numbers(exercise, monkeypatch):
 
 
 def test_the_chance_of_20_is_exact_and_allows_ten_standard_errors(monkeypatch):
-    law = check("dice", RIGHT["dice"])["law_of_pot"](10, 6)
+    law = LAB.checks["law_of_pot"](10, 6)
     ((chance, within),) = concealed_numbers("dice", monkeypatch)
     assert chance == pytest.approx(sum(p for pot, p in law.items() if pot >= 20), abs=1e-6)
     assert 10 * math.sqrt(chance * (1 - chance) / 100_000) < within < law[20]
