@@ -122,6 +122,8 @@ def _master_of(path: Path, cells: list[notebook.Cell]) -> Master:
     try:
         own = read_master(path)
     except Refused:
+        if declared:  # a lecturer's lab, which lacks something
+            raise
         if best:
             return best
         raise Refused(f"{path} is not a lab of this course: name its master with --lab") from None

@@ -123,31 +123,36 @@ def _part(
     if not isinstance(points, int | float) or not 0 <= points < math.inf:
         raise Refused(f"the points of {grade_id} must be a number from 0 up, not {points!r}")
     name = grade_id or f"given cell {number}"
-    called = source.exercises(cell.source, "check") if kind == "check" and exercises else set()
     answers = set()
-    for each in called:
-        _require_agreement(cell, exercises.get(each), each)
-        answers |= {answer for part in exercises[each]._parts for answer in part.answers}
+    if kind == "check" and exercises and _calls_check(cell.source, exercises):
+        answers = {name for part in _exercise_of(cell, exercises)._parts for name in part.answers}
     return Part(
         kind, name, cell.get("id", ""), grade_id, cell.source, blank.source, points, answers
     )
 
 
-def _require_agreement(cell: NotebookNode, exercise: Exercise | None, name: str) -> None:
+def _calls_check(code: str, exercises: dict[str, Exercise]) -> bool:
+    return "lab.check(" in code or bool(source.exercises(code, "check") & exercises.keys())
+
+
+def _exercise_of(cell: NotebookNode, exercises: dict[str, Exercise]) -> Exercise:
     """A cell whose value is not that of its ``lab.check`` would give everyone full marks."""
     grade_id, points = cell.metadata.nbgrader.grade_id, cell.metadata.nbgrader.points
-    if exercise is None:
-        raise Refused(f"{grade_id} checks {name!r}, which is not an exercise of the check file")
-    if not source.ends_in_check(cell.source):
+    name = source.last_check(cell.source)
+    if not name:
         raise Refused(
-            f'the cell of {grade_id} must end in lab.check("{name}"), with no semicolon and no '
-            "other lab.check, because its value is the mark"
+            f'the cell of {grade_id} must end in a line such as lab.check("{grade_id}"), with no '
+            "semicolon and no other lab.check, because its value is the mark"
         )
+    if name not in exercises:
+        raise Refused(f"{grade_id} checks {name!r}, which is not an exercise of the check file")
+    exercise = exercises[name]
     if not math.isclose(exercise._points, points):
         raise Refused(
             f"the points of {grade_id} are {points:g} in its cell's metadata and "
             f"{exercise._points:g} in the check file: make them the same"
         )
+    return exercise
 
 
 def _validate(parts: list[Part]) -> None:

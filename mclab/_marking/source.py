@@ -109,15 +109,11 @@ def exercises(source: str, method: str) -> set[str]:
     return {value for value in constants if isinstance(value, str)}
 
 
-def ends_in_check(source: str) -> bool:
-    """Whether the cell's last value, which is its mark, is that of a single ``lab.check``."""
-    last = parse(source).body[-1:]
-    return (
-        len(_calls(source, "check")) == 1
-        and isinstance(last[0], ast.Expr)
-        and last[0].value in _calls(source, "check")
-        and not re.search(r";\s*(#.*)?$", code_lines(source)[-1])
-    )
+def last_check(source: str) -> str:
+    """The name in ``lab.check("name")``, if that is the cell's only check and its last value."""
+    code = "\n".join(code_lines(source))
+    found = re.search(r"""(?m)^\w+\.check\(["']([^"']+)["']\) *(#.*)?\Z""", code)
+    return found[1] if found and code.count(".check(") == 1 else ""
 
 
 def _calls(source: str, name: str) -> list[ast.Call]:

@@ -39,7 +39,7 @@ def run(students: int = 30) -> Iterator[Row]:
         marks, peer_marks = our_marks(course), nbgrader_marks(course)
     measure = f"grade {students} submissions of lab 1"
     yield Row(measure, ours, 180, "s")
-    yield Row(measure, ours, theirs, "s", peer="nbgrader autograde", limit=0.666)
+    yield Row(measure, ours, theirs, "s", peer="nbgrader autograde", limit=0.333)
     different = sum(marks.get(key) != peer_marks.get(key) for key in marks | peer_marks)
     yield Row("marks that differ from nbgrader's", different, len(marks), "marks", "of", limit=0)
 
@@ -82,4 +82,5 @@ def nbgrader_marks(course: Path) -> Marks:
             (submission.student.id, grade.name): grade.score
             for submission in book.assignment_submissions("lab1")
             for grade in submission.notebooks[0].grades
+            if not grade.name.endswith("-written")  # these are marked by hand
         }

@@ -32,6 +32,10 @@ def estimate(result, sd):
     return check
 
 
+def scatter(e):
+    grading.check_scatter(lambda rng, n: (rng.normal(0, (1 + e) / n**0.5), 1), 0, sd=1)
+
+
 def neighbours(e):
     grading.check_independence(lambda rng, n: signal.lfilter([1], [1, -e], rng.normal(size=n)))
 
@@ -72,6 +76,13 @@ ERRORS = [
     ("a bias of {} standard error |", 0.7, estimate(lambda y, se, e: (y + e / 100, se), None)),
     ("a standard error {:.0%} too small", 0.45, estimate(lambda y, se, e: (y, se * (1 - e)), None)),
     ("a standard error {:.0%} too large", 0.8, estimate(lambda y, se, e: (y, se * (1 + e)), None)),
+    (
+        "the outer {:.1%} of a tail missing",
+        0.001,
+        law(lambda r, n, e: stats.norm.ppf(r.uniform(e, 1, n)), NORMAL),
+    ),
+    ("a scatter {:.0%} above the standard error", 0.5, scatter),
+    ("a scatter {:.0%} below the standard error", 0.4, lambda e: scatter(-e)),
     ("a correlation of {} between neighbours", 0.2, neighbours),
     ("a correlation of {} between columns", 0.14, columns),
 ]

@@ -52,7 +52,8 @@ def test_points_that_differ_from_those_shown_to_students_are_refused(tmp_path):
 
 def variant(folder, name):
     text = catalogue.locate("lab1").read_text(encoding="utf-8").replace("lab1-simulation", name)
-    return write(folder, {"mine.ipynb": text}) / "mine.ipynb"
+    checks = read_master(catalogue.locate("lab1")).check_file.read_bytes()
+    return write(folder, {"mine.ipynb": text, f"{name}-checks.py": checks}) / "mine.ipynb"
 
 
 def test_a_renamed_variant_is_checked_by_its_own_cells(tmp_path):

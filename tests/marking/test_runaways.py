@@ -25,8 +25,8 @@ LIMITS = ["--cell-time-limit=4", "--memory-limit=500", "--output-limit=1", "--jo
 
 # The body of square, and what the note must say.
 RUNAWAYS = {
-    "loop": (LOOP, "square: ran past the time limit of 4 s"),
-    "stubborn": (STUBBORN, "square: ran past the time limit of 4 s"),
+    "loop": (LOOP, "square: ran past the time limit of 4 s for a cell"),
+    "stubborn": (STUBBORN, "square: ran past the time limit of 40 s by the clock"),
     "hog": (HOG, "square: used more than the limit of 500 MB"),
     "flood": ("for _ in range(10**6): print('x' * 99)", "square: printed more than the limit"),
     "flood of warnings": (
@@ -89,6 +89,7 @@ def graded(folder):
     works |= {
         "afterthought": Work(square="return x * x\nimport os\nos._exit(1)"),
         "twice": Work(double="import os; os._exit(1)", square="import os; os._exit(1)"),
+        "kept waiting": Work(square="import time; time.sleep(3); return x * x"),
         "chatty": Work(square="print('x' * 10**5); return x * x"),
         "spawner": Work().after("setup", spawner(folder / "spawner")),
         "orphan": Work().after("setup", spawner(folder / "orphan") + "\nos._exit(1)"),
@@ -119,6 +120,10 @@ def test_the_feedback_says_why(graded, folder):
 def test_what_a_cell_did_before_it_was_stopped_stands(graded):
     assert marks(graded["afterthought"]) == FULL
     assert "square-answer: crashed" in graded["afterthought"]["note"]
+
+
+def test_time_without_the_processor_costs_nothing_as_on_a_busy_machine(graded):
+    assert (marks(graded["kept waiting"]), graded["kept waiting"]["note"]) == (FULL, "")
 
 
 def test_grading_resumes_more_than_once(graded):
