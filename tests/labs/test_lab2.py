@@ -1,4 +1,4 @@
-"""Lab 2's check cells, run against right and wrong answers in the manner of test_lab1.py."""
+"""Lab 2's checks, run against right and wrong answers in the manner of test_lab1.py."""
 
 import itertools
 import math
@@ -9,6 +9,7 @@ from numpy.random import Generator
 from scipy import stats
 
 from mclab import generators as gen
+from mclab import grading
 from tests.labs.masters import Master, answer_tests
 
 
@@ -18,6 +19,7 @@ class Lab2(Master):
 
 
 LAB = Lab2("lab2-generators")
+KEYS = [f"key {number}" for number in range(20)]
 
 RIGHT = {
     "toy": """
@@ -117,6 +119,9 @@ EARLY = "(rng.uniform(size=(size, passengers)) < 0.5).sum(axis=1)"
 RENAMINGS = "itertools.permutations(range(1, 7))"
 EITHER_WAY = "(renamed == second).all() or (renamed == second[::-1]).all()"
 FULL_PERIOD = "np.gcd(c, m) == 1 and np.all([a % d == 1 for d in needed])"
+CDF = "stats.binom.cdf(range(passengers), passengers, 0.5)"
+CLIPPED = f"np.clip({EARLY}, *{CDF}.searchsorted([{{}}, {{}}]))"
+HALF_EARLY = "rng.random(size * passengers).argsort().reshape(size, -1) < size * passengers / 2"
 
 # The exercise, a piece of its right answer, what is typed in its place, and the feedback.
 WRONG = [
@@ -127,6 +132,9 @@ WRONG = [
     ("toy", " + c)", ")", "increment left out"),
     ("toy", "[seed]", "[np.int64(seed)]", "overflow"),
     ("toy", "[seed]", "[float(seed)]", "rounding"),
+    ("toy", "a * states[-1]", "a * (states[-1] or 1)", "seed=0"),
+    ("toy", "s / m for", "s / (m - 1) for", "Work this case by hand"),
+    ("toy", "(a * states[-1] + c) % m", "a * states[-1] % m + c", "m=16"),
     ("toy", "(50)", "(299)", "number of pairs"),
     ("toy", "(50)", "(100)", "primitive root"),
     ("toy", "(50)", "(52)", "count the different values"),  # the chapter's answer
@@ -146,6 +154,9 @@ WRONG = [
     ("planes", "np.correlate(u, h)", "np.convolve(u, h, 'valid')", "weights are reversed"),
     ("planes", "np.correlate(u, h)", "np.correlate(u, h).round()", "unrounded"),
     ("planes", "np.correlate(u, h)", "u.reshape(-1, len(h)) @ h", "4 numbers"),
+    ("planes", "np.correlate(u, h)", "np.correlate(u, h[:4])[: len(u) - len(h) + 1]", "(200,)"),
+    ("planes", "np.correlate(u, h)", "np.correlate(u, h, 'same')[: 1 - len(h)]", "unrounded"),
+    ("planes", "np.correlate(u, h)", "np.correlate(u, h, 'full')[len(h) - 1 : 1 - len(h)]", "5 n"),
     ("planes", "stripes = 10", "stripes = 15", "not all of them meet"),
     ("planes", "stripes = 10", "stripes = 8", "corners"),
     ("planes", "25, 10", "9, -6", "RANDU's"),
@@ -154,6 +165,10 @@ WRONG = [
     ("bug", "a * s % m", "a * s % m; s[1] = a[1] * s[0] % m[1]", "What is y computed from"),
     ("bug", "    for _", "    s = np.arange(1, 5)\n    for _", "answer for wichmann_hill"),
     ("bug", "33000], dtype=np.int64", "33000], dtype=np.int32", "overflow"),
+    ("bug", "sum(s / m) % 1", "sum(s / m) / 4", "printed constants"),
+    ("bug", "primefactors(m)", "[p for p in (2, 3, 5, 7, 11) if m % p == 0]", "however large"),
+    ("bug", "np.gcd(c, m) == 1", "c % 2 == 1 and c % 5 > 0", "only when 4 divides m"),
+    ("bug", "np.gcd(c, m) == 1", "(c == 0 or np.gcd(c, m) == 1)", "a=1, c=0, m=2"),
     ("bug", "a % d == 1", "a % d == 0", "which number is divided"),
     ("bug", FULL_PERIOD, "True", "sticks at 5"),
     ("bug", FULL_PERIOD, "c % 2 == 1 and a % 4 == 1", "common factor"),
@@ -167,6 +182,9 @@ WRONG = [
     ("dice", EITHER_WAY, "(7 - first[::-1] == second).all()", "nothing is reversed"),
     ("dice", EITHER_WAY, "(renamed == second).all()", "backwards"),
     ("dice", EITHER_WAY, "sorted(renamed) == sorted(second)", "places must match"),
+    ("dice", "    for names", "    first, second = first[:8], second[:8]\n    for names", "Hint"),
+    ("dice", "second[::-1]).all()", "second[::-1])[:-1].all()", "fit but one"),
+    ("dice", "second[::-1]).all()", "second[::-1])[1:].all()", "throw must fit"),
     ("dice", '("e", "b")', "'CD'", "all 15 pairs"),  # the chapter's pair
     ("dice", '("e", "b")', "'B'", 'one of "AB"'),
     ("dice", "0.363", "stats.binom.sf(14, 50, 1 / 4)", "leaves out exactly 14"),
@@ -186,6 +204,8 @@ WRONG = [
     ("crossings", "np.diff(u >= 0.5)", "np.diff(1 * (u >= 0.5)) > 0", "both directions"),
     ("crossings", "count_nonzero(np.diff(u >= 0.5))", "diff(1 * (u >= 0.5)).sum()", "cancel"),
     ("crossings", "k = np", "k = 1 + np", "stretches"),
+    ("crossings", "len(u) - 1", "min(len(u) - 1, 49)", "(200,)"),
+    ("crossings", "2 * lower, ", "2 * stats.norm.cdf(k + 0.5, n / 2, n**0.5 / 2), ", "binomial"),
     ("crossings", "18", "19", "twice the smaller tail"),
     *[("crossings", "(c)", letter, "Does squeezing") for letter in "ABD"],
     ("workers", "    return np", "    return [2, 841, 620, 739] #", "answer for worker_seeds"),
@@ -213,6 +233,8 @@ WRONG = [
         "(a ** (k * length) * seed + c * (a ** (k * length) - 1) // (a - 1)) % m",
         "thousands of digits",
     ),
+    ("workers", "k * length", "k * length % 2**32", "overflow"),
+    ("workers", "range(workers)", "range(max(workers, 2))", "workers=1"),
     ("workers", "1000 + 7", "8000", "how far apart"),
     ("workers", "1000 + 7", "1000", "not quite copies"),
     ("trains", EARLY, "[4, 8, 4, 4, 4]", "return a constant"),
@@ -221,16 +243,24 @@ WRONG = [
     ("trains", "< 0.5", "< 0.4", "below 1/2"),
     ("trains", "< 0.5", ">= 0.5", "late train's passengers"),
     ("trains", "rng.uniform", "np.random.uniform", "different results"),
+    ("trains", EARLY, CLIPPED.format(0.001, 1), "size=40000"),
+    ("trains", EARLY, CLIPPED.format(0, 0.999), "Take exactly one number"),
+    ("trains", EARLY, f"np.sort({EARLY})", "in another order"),
+    ("trains", EARLY, f"({HALF_EARLY}).sum(axis=1)", "Take exactly one number"),
+    ("trains", ".sum(axis=1)", ".sum(axis=1).astype(np.uint8)", "Take exactly one number"),
     ("trains", "0.00635", "stats.binom.sf(329, 600, 0.5)", "everyone has a seat"),
     ("trains", "0.00635", "2 * 0.00635", "either train"),
     ("trains", "0.00635", "stats.norm.sf(330.5, 300, 150**0.5)", "normal curve"),
     *[("trains", '"d"', repr(letter), "rest of the 600") for letter in "ABC"],
-    ("cause", "sum(products) / len(products)", "8 / 46", "answer for triple_mean"),
+    ("cause", "sum(products) / len(products)", "3 / 9", "answer for triple_mean"),
     ("cause", "v < 0.5", "v >= 0.5", "signs are swapped"),
     ("cause", "x[i - j]", "x[i - k + j]", "count backwards"),
     ("cause", "len(products)", "len(u)", "number of triples"),
     ("cause", "range(k, len(u))", "range(len(u))", "wrap round"),
     ("cause", "else -1", "else 0", "into signs"),
+    ("cause", "v < 0.5", "v <= 0.5", "u=[0.499, 0.5, 0]"),
+    ("cause", "range(k, len(u))", "range(k, min(len(u), k + 100))", "to the end of the array"),
+    ("cause", "sum(products)", "np.sum(products, dtype=np.int8)", "Turn the numbers"),
     ("cause", "294, 500", "147, 250", "own lag"),
     ("cause", "294, 500", "250, 397", "Loop over k"),
     ("cause", "2700", "450", "how many orders"),
@@ -259,9 +289,101 @@ TestAnswers = answer_tests(LAB, RIGHT, WRONG)
         "((p := pow(a, k * length, (a - 1) * m)) * seed + c * (p - 1) // (a - 1)) % m",
     ],
 )
-def test_other_ways_to_jump_pass(jump, capsys):
-    LAB.check("workers", RIGHT["workers"].replace(JUMP, jump))
-    assert "✓ workers: passed" in capsys.readouterr().out
+def test_other_ways_to_jump_pass(jump):
+    LAB.check("workers", RIGHT["workers"].replace(JUMP, jump), keys=KEYS)
+
+
+# The exercise, a piece of its right answer, and another piece that is as good.
+ALSO_RIGHT = [
+    ("toy", "[s / m for s in states[1:]]", "Generator(gen.LCG(a, c, m, seed)).random(n)"),
+    ("toy", "s / m for", "round(s / m, 6) for"),
+    ("planes", "np.correlate(u, h)", "np.correlate(u, h).round(6)"),
+    ("bug", "sum(s / m) % 1", "round(sum(s / m) % 1, 6)"),
+    ("bug", FULL_PERIOD, "bool(gen.hull_dobell(a, c, m))"),
+    ("crossings", "min(1, 2 * lower, 2 * upper)", "round(stats.binomtest(k, n).pvalue, 4)"),
+    ("trains", EARLY, "[sum(u < 0.5 for u in rng.random(passengers)) for _ in range(size)]"),
+    ("cause", "sum(products) / len(products)", "round(np.mean(products), 4)"),
+]
+
+
+@pytest.mark.parametrize(("exercise", "piece", "other"), ALSO_RIGHT)
+def test_other_methods_and_the_stated_accuracy_pass(exercise, piece, other):
+    assert piece in RIGHT[exercise]
+    LAB.check(exercise, RIGHT[exercise].replace(piece, other), keys=KEYS[:3])
+
+
+def test_a_helper_may_have_any_name_that_the_checks_use():
+    helpers = "".join(f"def {name}(): pass\n" for name in ("state", "Watched", "grading"))
+    LAB.check("workers", RIGHT["workers"], helpers)
+
+
+@pytest.mark.parametrize(
+    ("exercise", "blank", "marks"),
+    [("periods", "sum_period", "1.6 of 2"), ("bug", "wichmann_hill", "1 of 2")],
+)
+def test_one_blank_costs_only_its_own_share(exercise, blank, marks, capsys):
+    LAB.namespace(RIGHT[exercise], f"{blank} = ...", f'lab.check("{exercise}")')
+    assert f"{exercise}: partly right, {marks} points" in capsys.readouterr().out
+
+
+def within(low, high, *numbers):
+    return all(isinstance(x, int) and low <= x <= high for x in numbers)
+
+
+def are_uniforms(u, least, most):
+    return least <= len(u) <= most and u.min() >= 0 and u.max() < 1
+
+
+# What each task says of the arguments of its functions.
+STATED = {
+    "uniforms": lambda n, a, c, m, seed: (
+        within(1, 300, n) and within(2, 2**61, m) and a >= 1 and within(0, m - 1, a, c, seed)
+    ),
+    "combination": lambda u, h: (
+        are_uniforms(u, len(h), 200) and within(1, 8, len(h)) and within(-99, 99, *h)
+    ),
+    "wichmann_hill": lambda seeds, n: (
+        within(1, 200, n)
+        and all(within(1, m - 1, s) for s, m in zip(seeds, LAB.checks["MODULI"], strict=True))
+    ),
+    "has_full_period": lambda a, c, m: within(2, 10_000, m) and a >= 1 and within(0, m - 1, a, c),
+    "is_disguise": lambda first, second: (
+        1 <= len(first) == len(second) <= 50 and within(1, 6, *first.tolist(), *second.tolist())
+    ),
+    "crossing_test": lambda u: are_uniforms(u, 2, 200),
+    "worker_seeds": lambda a, c, m, seed, workers, length: (
+        within(1, 8, workers)
+        and within(1, 10**15, length)
+        and within(16, 2**61, m)
+        and a >= 2
+        and within(0, m - 1, a, c, seed)
+    ),
+    "early_counts_with_seed": lambda seed, size, passengers: (
+        within(1, 40_000, size) and within(1, 600, passengers)
+    ),
+    "triple_mean": lambda u, j, k: are_uniforms(u, 3, 1000) and 0 < j < k < min(600, len(u)),
+}
+
+
+def test_every_case_is_within_the_range_that_its_task_states(solved, monkeypatch):
+    calls = []
+    monkeypatch.setattr(grading, "check_value", lambda f, _, args, **more: calls.append((f, args)))
+    for exercise, key in itertools.product(LAB.points, KEYS):
+        LAB.judge(exercise, solved, key)
+    assert {function.__name__ for function, _ in calls} == set(STATED)
+    assert [(f.__name__, args) for f, args in calls if not STATED[f.__name__](*args)] == []
+
+
+@pytest.mark.parametrize("twos", range(4))
+def test_each_near_miss_breaks_just_one_condition_of_hull_and_dobell(twos):
+    def broken(a, c, m):
+        primes = [p for p in (2, 3, 5, 7, 11) if m % p == 0 and (a - 1) % p]
+        return (math.gcd(c, m) > 1) + len(primes) + (m % 4 == 0 and (a - 1) % 4 > 0)
+
+    for seed in range(20):
+        full, *misses = (lcg for lcg, _ in LAB.checks["near_misses"](grading.Cases(seed), twos))
+        assert broken(*full) == 0
+        assert {broken(*lcg) for lcg in misses} == {1}
 
 
 def test_the_printed_library_passes_its_tests_and_fails_until_every_bug_is_mended():
@@ -355,6 +477,16 @@ def test_the_crossing_test_is_scipys_binomial_test_and_rejects_only_the_sorted_d
         assert (k in passing) == passes
 
 
+def test_randu_fails_the_crossing_test_as_often_as_the_model_answer_says(solved):
+    def failures(rng):
+        return sum(solved["crossing_test"](u)[1] <= 0.05 for u in rng.random((1000, 50)))
+
+    assert (failures(Generator(gen.RANDU(seed=10))), failures(np.random.default_rng(2))) == (42, 50)
+    count = stats.binom(1000, 2 * stats.binom.cdf(solved["fewest"] - 1, 49, 1 / 2))
+    assert (round(count.mean()), round(count.std())) == (44, 7)
+    assert count.cdf(65) - count.cdf(24) > 0.99
+
+
 def test_neighbouring_seeds_share_nearly_all_their_numbers(solved):
     seeds = states(69069, 1, 2**32, 7).tolist()
     drawn = [states(69069, 1, 2**32, 1000, seed)[1:] for seed in seeds]
@@ -368,6 +500,8 @@ def test_r250_is_lopsided_as_predicted(solved):
     se = math.sqrt(exact * (1 - exact) / days)
     assert np.mean(early > 330) > max(exact + 6 * se, 1.4 * exact)
     assert np.mean(600 - early > 330) < exact - 6 * se
+    risks = [(round(x.mean(), 4), round(stats.sem(x), 4)) for x in (early > 330, early < 270)]
+    assert risks == [(0.0092, 0.0004), (0.0039, 0.0003)]  # as in the model answer
     lead = 2.0 * early - 600
     for power, expected in [(1, 0), (2, 600), (3, solved["third_moment"])]:
         assert abs(np.mean(lead**power) - expected) < 5 * stats.sem(lead**power)
