@@ -1,28 +1,30 @@
-"""Lab 5's check cells, run against right and wrong answers in the manner of test_lab1.py."""
+"""Lab 5's checks, run against right and wrong answers in the manner of test_lab1.py."""
+
+import itertools
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 from mclab import grading
 from mclab.estimators import importance, mean, variance
-from tests.labs.masters import Master, answer_tests
+from mclab.grading._conceal import revealed
+from mclab.grading._ledger import MARKING_KEY
+from tests.labs.masters import NOTEBOOK_KEY, Master, answer_tests
 
 MEDALS = ["bronze", "silver", "gold"]
 
 
 class Lab5(Master):
-    """The three medals share one answer, and need the judge."""
+    """The three medals share one answer."""
 
     def answer(self, exercise):
-        return super().answer("contest" if exercise in MEDALS else exercise)
-
-    def check(self, exercise, *answers):
-        return super().check(exercise, JUDGE if exercise in MEDALS else "", *answers)
+        return (
+            self.cells["contest-answer"].source if exercise in MEDALS else super().answer(exercise)
+        )
 
 
 LAB = Lab5("lab5-integration")
-JUDGE = LAB.cells["contest-given"].source
 
 RIGHT = {
     "five": """
@@ -127,19 +129,30 @@ def contest(rng, n, damage):
 PLAIN = "control_variate(damage(z), overflow, known)"
 AREA = "mean(width * g(low + width * rng.random(n)))"
 PAIR = "y.mean(), y.std() / np.sqrt(n)"
+SOFTMAX = "special.softmax(log_weights)"
 
 # The exercise, a piece of its right answer, what is typed in its place, and the feedback.
 WRONG = [
     ("five", " / rate", "", "factor that the integrand lacks"),
     ("five", "/ rate", "/ rate * math.exp(-rate * t)", "counted twice"),
     ("five", "result.se", "result.se * (1 - 1 / len(x)) ** 0.5", "ddof=1"),
-    ("five", "/ rate", "/ 3", "rate=0.5"),
+    ("five", "/ rate", "/ 3", "rate=0."),
     ("five", "0.4074", "10 / 27", "not the square of the mean"),
     ("five", "result.se", "result.se * len(x) ** 0.5", "spread of one output"),
     ("five", "0.4074", "11 / 9", "mean of what worth averages"),
     ("five", "mean(width *", "mean(", "a width too"),
     ("five", "low + width", "width", "between low and high"),
     ("five", "random(n)", "random(n // 2)", "standard error"),
+    ("five", "random(n)", "random(n - 1)", "Draw n points"),
+    ("five", "low + width", "abs(low) + width", "between low and high"),
+    ("five", "rng.random(n)", "(np.arange(n) + rng.random(n)) / n", "from the draws"),
+    ("five", "width * g(", "width * np.sin(", "Call the given g"),
+    (
+        "five",
+        "width * g(low + width * rng.random(n))",
+        "width * abs(g(rng.uniform(low, high, n)))",
+        "g=log",
+    ),
     ("five", AREA, "integrate(g, (low, high), n, rng=rng)", "ready-made integrate"),
     ("five", "-0.49", "0.49", "sign is wrong"),
     ("five", "-0.49", "-1", "error_slope"),
@@ -149,54 +162,82 @@ WRONG = [
     ("ball", "2**dim * np.sqrt", "2 ** (dim + 1) * np.sqrt", "That is double"),
     ("ball", "left.clip(0)", "left[left > 0]", "still counts"),
     ("ball", "np.sqrt(left.clip(0))", "(rng.random(n) ** 2 < left)", "standard error"),
+    ("ball", "rng.random((n, dim))", "rng.random((n, 1)) * np.ones(dim)", "squares of its"),
+    ("ball", "(n, dim - 1)", "(n, min(dim, 6) - 1)", "dim=7"),
     ("ball", "2.1", "1.45", "square root"),
     ("simpson", "y = y @ w", "y = y.mean(axis=0)", "same weight"),
     ("simpson", "+=", "=", "counts for both"),
     ("simpson", "(6 * k)", "6", "add up to 1"),
+    (
+        "simpson",
+        "y = g(np.array(np.meshgrid(*[axis] * dim)))",
+        "return (g(axis[None]) @ w) ** dim",
+        "dim=2",
+    ),
     ("simpson", "12, 7", "8, 7", "for Simpson's rule"),
     ("simpson", "12, 7", "12, 8", "rates are equal"),
     ("pairs", "y.mean(axis=0)", "y.ravel()", "Which units are independent"),
     ("pairs", "high - width * u", "1 - low - width * u", "Where is the mirror"),
     ("pairs", "high - width * u", "low + width * rng.random(n // 2)", "every pair"),
     ("pairs", "n // 2", "n", "costs two evaluations"),
-    ("pairs", "y = width *", "y =", "exact area"),
+    ("pairs", "y = width *", "y =", "a width too"),
+    ("pairs", "y.mean(axis=0)", "y.sum(axis=0)", "Average them"),
+    ("pairs", "high - width * u", "abs(high) - width * u", "Where is the mirror"),
+    ("pairs", "rng.random(n // 2)", "rng.random(n // 2) ** 1.2", "between low and high"),
+    ("pairs", "rng.random(n // 2)", "(np.arange(n // 2) + rng.random()) / n", "from the draws"),
     ("control", "y - stats", "y + stats", "wrong way"),
     ("control", "stats.linregress(z, y).slope", "np.cov(y, z)[0, 1] / z.var()", "too large by"),
     ("control", "- z_mean", "- z.mean()", "corrects nothing"),
     ("control", "(z, y)", "(y, z)", "line of y on z"),
+    ("control", "stats.linregress(z, y).slope", "abs(stats.linregress(z, y).slope)", "wrong way"),
     ("control", "20.4", "61.4", "Charge for the time"),
     ("strata", "np.linalg.norm(errors) / k", "y.std() / np.sqrt(n)", "within cells"),
     ("strata", "edges[:-1], edges[1:]", "0, 1", "equal numbers of points"),
     ("strata", "ddof=1", "ddof=0", "divisor"),
     ("strata", "np.linalg.norm(errors) / k", "errors.mean()", "standard error"),
+    (
+        "strata",
+        "rng.uniform(edges[:-1], edges[1:], (n // k, k))",
+        "edges[:-1] + rng.random((n // k, 1)) / k",
+        "must be independent",
+    ),
     ("strata", "= 2", "= 1", "ratio of variances"),
     ("rare", "w, 0", "1, 0", "weights left out"),
     ("rare", "rate**stages", "rate", "for every stage"),
     ("rare", "rate**stages * ", "", "rate as a factor"),
     ("rare", "1 / rate", "rate", "takes the mean"),
     ("rare", "np.where(t > deadline, w, 0)", "w[t > deadline]", "estimate"),
+    ("rare", "w, 0", "w / w.mean(), 0", "do not divide them"),
+    ("rare", "rng.gamma(stages, 1 / rate, n)", "stages * rng.exponential(1 / rate, n)", "estimate"),
+    ("rare", "t > deadline", "t > round(deadline)", "estimate"),
     ("rare", "5 / 40", "1 / 40", "second moment"),
-    ("weights", "special.softmax(log_weights)", "np.exp(log_weights)", "add up to 1"),
-    ("weights", "special.softmax(log_weights)", "(e := np.exp(log_weights)) / e.sum()", "take off"),
+    ("weights", SOFTMAX, "np.exp(log_weights)", "add up to 1"),
+    ("weights", SOFTMAX, "(e := np.exp(log_weights)) / e.sum()", "take off"),
+    ("weights", SOFTMAX, "special.softmax(log_weights.clip(-700, 700))", "take off"),
+    ("weights", SOFTMAX, "(e := np.exp(log_weights - log_weights.mean())) / e.sum()", "take off"),
+    ("weights", SOFTMAX, "(e := np.exp(log_weights - log_weights[0])) / e.sum()", "take off"),
     ("weights", "w * (values", "w**0.5 * (values", "standard error"),
     ("weights", "1 / (w @ w)", "1 / (w @ w) / len(w)", "effective size"),
     ("shifts", "np.mod(points.T + v, 1)", "(points.T + v)", "Wrap them round"),
     ("shifts", "y.mean(axis=1)", "y.ravel()", "Only the shifts are"),
     ("shifts", "axis=1)", "axis=0)", "over the points first"),
     ("shifts", "axis=1)", "axis=1), ddof=0", "ddof=1"),
+    ("shifts", "points.T + v", "points.T + v[0]", "one average for each shift"),
     ("shifts", "2.36", "1.96", "large sample"),
     ("shifts", "2.36", "2.306", "degree of freedom"),
-    ("bronze", PLAIN, "mean(damage(z))", "for a gain of 10"),
+    ("bronze", PLAIN, "mean(damage(z))", "gain of 10 for"),
     ("bronze", PLAIN, "damage(z).mean(), 1e-9", "times your actual errors"),
-    ("bronze", PLAIN, "damage(z).mean()", "two finite numbers"),
-    ("bronze", PLAIN, "np.nan, 1", "two finite numbers"),
+    ("bronze", PLAIN, "damage(z).mean()", "2 numbers"),
+    ("bronze", PLAIN, "np.nan, 1", "finite numbers"),
+    ("bronze", PLAIN, "damage(z).mean(), -1", "swapped"),
+    ("bronze", PLAIN, "0.0115 + 1e-9 * rng.random(), 0.002", "gain of 10 for"),
     ("bronze", PLAIN, "0.01, 0.001", "return a constant"),
     ("bronze", "damage(z)", "damage(z.T)", "8 rows"),
     ("bronze", "rng.standard_normal", "np.random.standard_normal", "different results"),
     ("silver", PAIR, "1.1 * " + PAIR, "biased: too high"),
     ("silver", "(8, n)", "(8, 2 * n)", "8,192 evaluations"),
     ("silver", "    z =", "    [damage(np.ones(8)) for _ in range(100)]\n    z =", "4,196"),
-    ("silver", "0.9", "0.3", "for a gain of 60"),
+    ("silver", "0.9", "0.3", "gain of 60 for"),
     ("gold", "mean(y.mean(axis=0))", "mean(y.ravel())", "units that are independent"),
     ("gold", "n // 4", "n", "16,384 evaluations"),
     ("gold", "qmc.Sobol(8, rng=rng).random(n // 4)", "rng.random((n // 4, 8))", "gain of 2,000"),
@@ -206,10 +247,131 @@ WRONG = [
 @pytest.fixture(scope="module")
 def solved():
     """The master's answers, which its checks accept, by name."""
-    return LAB.namespace(JUDGE, *map(LAB.answer, LAB.points))
+    return LAB.namespace(*map(LAB.answer, LAB.points))
 
 
 TestAnswers = answer_tests(LAB, RIGHT, WRONG)
+
+# Each estimator's exercise, and its exact value from its arguments after rng and n.
+ESTIMATORS = {
+    "area": ("five", lambda g, low, high: integrate.quad(g, low, high)[0]),
+    "ball_darts": ("ball", lambda dim: LAB.checks["law_of_dart"](dim).mean),
+    "ball_chords": ("ball", lambda dim: LAB.checks["law_of_dart"](dim).mean),
+    "paired": ("pairs", lambda g, low, high: integrate.quad(g, low, high)[0]),
+    "stratified": ("strata", lambda g, k: integrate.quad(g, 0, 1)[0]),
+    "late": ("rare", lambda stages, deadline, rate: stats.gamma.sf(deadline, stages)),
+}
+
+
+def assert_fails(exercise, namespace, said):
+    for key in (NOTEBOOK_KEY, MARKING_KEY):
+        with pytest.raises(grading.CheckFailed, match=said):
+            LAB.judge(exercise, namespace, key)
+
+
+@pytest.mark.parametrize("name", ESTIMATORS)
+def test_an_exact_formula_with_tiny_noise_fails(name, solved):
+    exercise, exact = ESTIMATORS[name]
+
+    def formula(rng, n, *args):
+        return exact(*args) * (1 + 1e-9 * rng.random()), solved[name](rng, n, *args)[1]
+
+    assert_fails(exercise, solved | {name: formula}, "by a formula|different points")
+
+
+@pytest.mark.parametrize("name", ESTIMATORS)
+@pytest.mark.parametrize("share", [2, 4])
+def test_fewer_draws_with_the_standard_error_of_all_fail(name, share, solved):
+    def wasteful(rng, n, *args):
+        if name == "stratified":
+            fewer = max(n // share // args[1], 2) * args[1]
+        else:
+            fewer = n // share // 2 * 2
+        value, se = solved[name](rng, fewer, *args)
+        return value, se * (fewer / n) ** 0.5
+
+    assert_fails(ESTIMATORS[name][0], solved | {name: wasteful}, "all n draws|different points")
+
+
+@pytest.mark.parametrize("name", ESTIMATORS)
+def test_a_standard_error_that_is_a_fifth_too_small_fails(name, solved):
+    def boastful(*args):
+        return np.multiply(solved[name](*args), [1, 0.8])
+
+    assert_fails(ESTIMATORS[name][0], solved | {name: boastful}, "Seen: +standard error")
+
+
+@pytest.mark.parametrize("medal", MEDALS)
+def test_a_medal_is_not_won_by_remembering_the_notebooks_rivers(medal, solved):
+    known, probe = {}, np.full(8, 2.0)
+
+    def learner(rng, n, damage):
+        result = solved["contest"](rng, n, damage)
+        known[damage(probe)] = result.value, result.se
+        return result
+
+    def parrot(rng, n, damage):
+        value, se = known.get(damage(probe), (0.0115, 0.002))
+        return value + 1e-9 * rng.random(), se
+
+    LAB.judge(medal, {"contest": learner}, NOTEBOOK_KEY)
+    LAB.judge(medal, {"contest": parrot}, NOTEBOOK_KEY)
+    with pytest.raises(grading.CheckFailed, match="for this medal"):
+        LAB.judge(medal, {"contest": parrot}, MARKING_KEY)
+
+
+# As a beginner would write them: one draw at a time, and g called on single points.
+LOOPS = {
+    "five": """
+def area(rng, n, g, low, high):
+    y = [(high - low) * g(rng.uniform(low, high)) for _ in range(n)]
+    return sum(y) / n, np.std(y) / math.sqrt(n)
+""",
+    "ball": """
+def ball_darts(rng, n, dim):
+    p = sum(sum(rng.uniform(-1, 1) ** 2 for _ in range(dim)) <= 1 for _ in range(n)) / n
+    return 2**dim * p, 2**dim * math.sqrt(p * (1 - p) / n)
+
+def ball_chords(rng, n, dim):
+    squares = [sum(rng.uniform(-1, 1) ** 2 for _ in range(dim - 1)) for _ in range(n)]
+    return mean([2**dim * math.sqrt(1 - r2) if r2 < 1 else 0 for r2 in squares])
+""",
+    "simpson": """
+import itertools
+
+def simpson(g, k, dim):
+    w = [1] + [4, 2] * (k - 1) + [4, 1]
+    total = 0
+    for place in itertools.product(range(2 * k + 1), repeat=dim):
+        total += math.prod(w[i] for i in place) * g([[i / (2 * k)] for i in place])[0]
+    return round(total / (6 * k) ** dim, 4)
+""",
+    "pairs": """
+def paired(rng, n, g, low, high):
+    points = [rng.uniform(low, high) for _ in range(n // 2)]
+    y = [(high - low) * (g(x) + g(high - (x - low))) / 2 for x in points]
+    return np.mean(y), np.std(y) / math.sqrt(n / 2)
+""",
+    "strata": """
+def stratified(rng, n, g, k):
+    cells = [mean([g((j + rng.random()) / k) for _ in range(n // k)]) for j in range(k)]
+    return sum(c.value for c in cells) / k, math.sqrt(sum(c.se**2 for c in cells)) / k
+""",
+    "rare": """
+def late(rng, n, stages, deadline, rate):
+    y = []
+    for _ in range(n):
+        times = [rng.exponential(1 / rate) for _ in range(stages)]
+        weight = math.prod(math.exp(-x) / (rate * math.exp(-rate * x)) for x in times)
+        y.append(weight if sum(times) > deadline else 0)
+    return mean(y)
+""",
+}
+
+
+@pytest.mark.parametrize("exercise", LOOPS)
+def test_plain_loops_pass(exercise):
+    LAB.check(exercise, RIGHT[exercise], LOOPS[exercise])
 
 
 @pytest.mark.parametrize(
@@ -243,10 +405,9 @@ def test_printed_code_passes_its_test_and_fails_until_every_bug_is_mended(exerci
         ("shifts", "y.mean(), stats.sem(y.mean(axis=1))", "mean(y.mean(axis=1))"),
     ],
 )
-def test_an_estimate_does_for_a_pair(exercise, pair, estimate, capsys):
+def test_an_estimate_does_for_a_pair(exercise, pair, estimate):
     assert pair in RIGHT[exercise]
     LAB.check(exercise, RIGHT[exercise].replace(pair, estimate))
-    assert f"✓ {exercise}: passed" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -288,7 +449,7 @@ def test_the_packages_own_method_is_refused(exercise, shortcut, name):
         LAB.check(exercise, RIGHT[exercise], shortcut)
 
 
-def test_the_probes_of_importance_count_against_the_budget(solved):
+def test_the_probes_of_importance_count_against_the_budget():
     def cost(draws):
         def along_the_diagonal(rng, n, damage):
             def at_level(level):
@@ -297,20 +458,20 @@ def test_the_probes_of_importance_count_against_the_budget(solved):
             return importance(at_level, stats.norm(), stats.expon(1.8), draws, rng=rng)
 
         rng = np.random.default_rng(1)
-        return solved["judged_run"](along_the_diagonal, rng, 4096, solved["new_river"](rng)[0])[2]
+        return LAB.checks["judged_run"](along_the_diagonal, rng, LAB.checks["new_river"](rng)[0])[2]
 
     assert cost(3000) == 4096
-    with pytest.raises(grading.CheckFailed, match="the budget is 4,096"):
+    with pytest.raises(grading.CheckFailed, match="the budget, which is 4,096"):
         cost(4096)
 
 
-def test_a_small_overrun_is_charged_for(solved):
+def test_a_small_overrun_is_charged_for():
     def plain(extra):
         def method(rng, n, damage):
             damage(np.zeros((8, extra)))
             return mean(damage(rng.standard_normal((8, n))))
 
-        return solved["measured_gain"](method, runs=50)
+        return LAB.checks["measured_gain"](grading.Cases(1), method)
 
     assert plain(32) / plain(0) == pytest.approx(4096 / (4096 + 32))
 
@@ -329,18 +490,105 @@ def test_the_error_of_a_sample_mean_has_the_masters_slope(solved):
     assert 10 * se < 0.1
 
 
-def test_a_rivers_exact_moments_agree_with_plain_simulation(solved):
+def test_a_rivers_exact_moments_agree_with_plain_simulation():
     rng = np.random.default_rng(2)
     for _ in range(3):
-        damage, exact, plain_variance = solved["new_river"](rng)
+        damage, exact, plain_variance = LAB.checks["new_river"](rng)
         y = damage(rng.standard_normal((8, 10**6)))
         mean(y).check(exact)
         variance(y).check(plain_variance)
         assert 0.1 < np.sqrt(plain_variance / 4096) / exact < 0.2
 
 
-def test_the_masters_method_has_the_full_gain_on_other_rivers(solved):
-    assert solved["measured_gain"](solved["contest"], seed=1) > 2000
+def test_the_practice_rivers_are_like_the_judges(solved):
+    z = np.random.default_rng(0).normal(1, 1, (8, 20))
+    ours, theirs = (names["new_river"](np.random.default_rng(1)) for names in (solved, LAB.checks))
+    assert ours[1:] == theirs[1:]
+    assert ours[0](z).tolist() == theirs[0](z).tolist()
+
+
+@pytest.mark.parametrize(("medal", "gain"), [("bronze", 10), ("silver", 60), ("gold", 2_000)])
+def test_the_method_that_the_task_suggests_has_the_full_gain(medal, gain):
+    names = LAB.namespace(RIGHT[medal])
+    assert names["measured_gain"](names["contest"]) > gain
+
+
+def assert_law(law, output, density, low, high, missed=0):
+    """The output follows the density, except that it is 0 with the probability ``missed``."""
+
+    def central(power, centre):
+        def term(x):
+            return (output(x) - centre) ** power * density(x)
+
+        return integrate.quad(term, low, high, epsabs=0)[0] + missed * (-centre) ** power
+
+    centre = central(1, 0)
+    second = central(2, centre)
+    assert law == pytest.approx((centre, second**0.5, central(4, centre) / second**2), 1e-6, 0)
+
+
+@pytest.mark.parametrize("dim", [2, 3, 7])
+def test_the_laws_of_darts_and_chords_agree_with_integrals_over_the_radius(dim):
+    def volume(d):
+        return 2 * np.pi / d * volume(d - 2) if d > 1 else d + 1
+
+    for name, d, output in [
+        ("law_of_dart", dim, lambda r: 2**dim),
+        ("law_of_chord", dim - 1, lambda r: 2**dim * (1 - r * r) ** 0.5),
+    ]:
+        share = volume(d) / 2**d
+        radius = stats.powerlaw(d).pdf
+        law = LAB.checks[name](dim)
+        assert_law(law, output, lambda r, s=share, f=radius: s * f(r), 0, 1, 1 - share)
+
+
+@pytest.mark.parametrize("case", [(1, 0.5, 1), (2, 6, 0.5), (5, 40, 0.15), (6, 60, 0.1)])
+def test_the_law_of_a_job_agrees_with_quadrature(case):
+    stages, deadline, rate = case
+    proposal = stats.gamma(stages, scale=1 / rate)
+
+    def weight(t):
+        return np.exp(stats.gamma.logpdf(t, stages) - proposal.logpdf(t))
+
+    law = LAB.checks["law_of_job"](*case)
+    assert_law(law, weight, proposal.pdf, deadline, deadline + 400, proposal.cdf(deadline))
+
+
+def test_the_laws_by_quadrature_agree_with_known_ones():
+    law_of = LAB.checks["law_by_quadrature"]
+    assert_law(law_of(np.log, 0.2, 4.9), np.log, lambda x: 1 / 4.7, 0.2, 4.9)
+    assert law_of(lambda u: u, 0, 1, 10) == pytest.approx((0.5, 0.1 / 12**0.5, 1.8))
+    variance_of_pair = (10 * np.e - 3 * np.e**2 - 5) / 4
+    assert LAB.checks["law_of_pairs"](np.exp, 0, 1).sd ** 2 == pytest.approx(2 * variance_of_pair)
+
+
+def test_no_case_of_strata_has_a_kurtosis_that_would_change_its_n():
+    for power, k in itertools.product([2, 3, 4], [1, 5, 10, 100]):
+        assert LAB.checks["law_by_quadrature"](lambda u, p=power: u**p, 0, 1, k).kurtosis < 12
+
+
+def test_the_typed_answers_agree_with_the_masters(solved, monkeypatch):
+    exact = {}
+
+    def note(answer, expected, name, **options):
+        exact[name] = float(revealed(expected))
+
+    monkeypatch.setattr(grading, "check_number", note)
+    for exercise in ["five", "ball", "simpson", "control", "strata", "rare", "shifts"]:
+        LAB.judge(exercise, solved, NOTEBOOK_KEY)
+    assert len(exact) == 9
+    assert exact.pop("best_rate") == pytest.approx(solved["best_rate"], abs=0.0005)  # its grid
+    assert exact == pytest.approx({name: solved[name] for name in exact})
+
+
+def test_the_figures_of_the_model_answers():
+    dart, line = (LAB.checks["law_of_dart"](dim) for dim in (20, 19))
+    assert 2**20 / dart.mean == pytest.approx(41e6, abs=0.5e6)
+    assert (1 - line.mean / 2**19) ** 100_000 > 0.99
+    assert dart.sd / 100_000**0.5 == pytest.approx(20 * dart.mean, rel=0.02)
+    jobs = [LAB.checks["law_of_job"](5, 40, rate) for rate in (0.01, 0.12, 0.5)]
+    assert [job.sd / job.mean for job in jobs] == pytest.approx([250, 4.5, 290], rel=0.02)
+    assert 1 / stats.gamma.sf(0.5 * 40, 5) == pytest.approx(59_000, abs=500)
 
 
 def test_simpsons_rule_first_loses_to_monte_carlo_where_the_master_says(solved):
