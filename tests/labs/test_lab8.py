@@ -1,10 +1,12 @@
-"""Lab 8's check cells, run against right and wrong answers in the manner of test_lab1.py."""
+"""Lab 8's checks, run against right and wrong answers in the manner of test_lab1.py."""
+
+import itertools
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import integrate, signal, special, stats
 
-from mclab import estimators, samplers
+from mclab import estimators, grading, samplers
 from tests.labs.masters import Master, answer_tests
 
 LAB = Master("lab8-dependence")
@@ -118,9 +120,15 @@ FRESH_SHOCK = (
     "[0, *phi ** np.arange(n - 1)])"
 )
 FIXED_COUNT = "for t in np.sort(rng.uniform(0, horizon, int(bound * horizon))):"
+EVENLY_SPREAD = "horizon * np.sqrt((np.arange(k := len(times)) + rng.random(k)) / max(k, 1))"
 STARTS = "rng.integers(n, size=(size, n // length + 1))"
+EVERY_PLACE = "(np.arange(size)[:, None] * n // size + rng.integers(n, size=n)) % n"
 LOG_RATIO = "successes * math.log(x / y) + failures * math.log((1 - x) / (1 - y)) < e"
 RATIO = "y**successes * (1 - y) ** failures > math.exp(-e) * x**successes * (1 - x) ** failures"
+ANY_OTHER = "(1 - np.eye(len(weights))) / (len(weights) - 1)"
+BETA = "stats.beta(successes + 1, failures + 1)"
+STICKY = f"{BETA}.rvs(n, random_state=rng)[np.cumsum(rng.random(n) < 0.35).clip(1) - 1]"
+FIRST = "    x, chain = start, []"
 SWEEP = "x = e / (1 + c * y)\n        y = f / (1 + c * x)"
 
 # The exercise, a piece of its right answer, what is typed in its place, and the feedback.
@@ -131,18 +139,35 @@ WRONG = [
     ("stationary", "+ theta", "- theta", "stationary variance"),
     ("stationary", "(1 - phi**2)", "max(1 - phi**2, 1 / 1000)", "short warm-up"),
     ("stationary", ARMA, FRESH_SHOCK, "share a shock"),
-    ("stationary", ARMA, f"({ARMA}).T", "came with shape"),
+    ("stationary", ARMA, f"({ARMA}).T", "rows and columns swapped"),
+    *[
+        ("stationary", ARMA, f"(x := {ARMA}).clip({ends})", "tail is missing")
+        for ends in ("None, 3.09 * x.std()", "-3.09 * x.std(), None")
+    ],
+    ("stationary", "rng.normal(size=size)", "rng.normal(size=size).clip(-3.09, 3.09)", "tail"),
+    ("stationary", ARMA, f"rng.permuted({ARMA}, axis=0)", "step before"),
+    ("stationary", "phi * y[-1]", "phi * y[-1] * (len(y) % 50 > 0)", "long series"),
+    ("stationary", ARMA, f"np.vstack([x := ({ARMA})[: size // 2 + 1], -x])[:size]", "Seen"),
+    ("stationary", "+ theta", "+ abs(theta)", "Seen"),
     ("stationary", ARMA, "samplers.arma([phi], [theta], n, size, rng=rng)", "ready-made arma"),
     ("memory", "2 * (n - k)", "0", "independent values"),
     ("memory", "(n - k)", "n", "fewer pairs"),
     ("memory", "2 * (n - k)", "(n - k)", "counts twice"),
     ("memory", "total = n", "total = 2 * n", "only once"),
     ("memory", "math.sqrt", "", "the square"),
+    ("memory", "* covariances[k]", "* abs(covariances[k])", "table of covariances"),
+    ("memory", "range(1, n)", "range(1, min(n, 200))", "table of covariances"),
     ("memory", "2000 / 39", "2000 / 20", "how many independent"),
     ("thinning", "rate(t) / bound", "1", "No point is thinned"),
     ("thinning", "rate(t) / bound", "rate(t)", "rate(t) / bound"),
     ("thinning", "rng.random() <", "rng.random() >", "densest"),
     ("thinning", RIGHT["thinning"].splitlines()[3].strip(), FIXED_COUNT, "random too"),
+    ("thinning", "return times", "return times[:11] if horizon == 2 else times", "tail"),
+    ("thinning", "return times", "return times[:100]", "rate(t) / bound"),
+    ("thinning", "return times", "return times or [horizon / 2]", "rate(t) / bound"),
+    ("thinning", "< horizon", "< 0.999 * horizon", "tail is missing"),
+    ("thinning", "t, times = 0,", "t, times = horizon / 1000,", "tail is missing"),
+    ("thinning", "return times", f"return {EVENLY_SPREAD}", "spaced out"),
     ("thinning", "return times", "return times[::-1]", "not sorted"),
     ("thinning", "return times", "return [*times, t]", "lies outside"),
     (
@@ -166,21 +191,41 @@ WRONG = [
     ("blocks", "integers(n,", "integers(n - length + 1,", "wraps round"),
     ("blocks", STARTS, f"{STARTS} // length * length", "start anywhere"),
     ("blocks", STARTS, "[rng.permutation(n) for _ in range(size)]", "same place"),
-    ("blocks", "n // length + 1", "n // length", "came with shape"),
+    ("blocks", "n // length + 1", "n // length", "an array of shape"),
+    ("blocks", "integers(n,", "integers(n - n // 1000,", "Seen"),
+    ("blocks", "integers(n,", "integers(n // 1000, n,", "Seen"),
+    ("blocks", STARTS, f"rng.permuted({EVERY_PLACE}, axis=0)", "fixed in advance"),
+    ("blocks", STARTS, "rng.integers(n, size=(size, 1)).repeat(n, axis=1)", "independent"),
+    ("blocks", "np.tile(x, 2)", "np.tile(np.sort(x), 2)", "consecutive"),
     ("blocks", "np.tile(x, 2)", "np.append(x, x[::-1])", "consecutive"),
     ("blocks", "np.tile(x, 2)", "np.tile(np.arange(len(x)), 2)", "not a value of x"),
     ("blocks", "0.0", "0.158", "how often"),
     ("balance", "(1 - accept)", "0", "on the diagonal"),
     ("balance", "weights[j] / weights[i]", "weights[i] / weights[j]", "upside down"),
-    ("balance", "k[i, j] +=", "k[i, j] += (i != j) *", "leave over"),
+    ("balance", "k[i, j] +=", "k[i, j] += (i != j) *", "fifty steps"),
     ("balance", "return k", "return k.T", "another order"),
+    ("balance", "return k", "return np.tile(weights / weights.sum(), (len(k), 1))", "leave over"),
+    ("balance", "    k = np.z", f"    proposal = {ANY_OTHER}\n    k = np.z", "leave over"),
     ("balance", "3 / 8", "0.7", "repeats are kept"),
     ("posterior", "y = x + y", "y = abs(x + y)", "reject a proposal outside"),
     ("posterior", "0, step,", "0, step**2,", "Propose once"),
     ("posterior", "successes *", "(successes + 1) *", "current state"),
     ("posterior", LOG_RATIO, RATIO, "underflow"),
-    ("posterior", "return chain", "return rng.beta(successes + 1, failures + 1, n)", "Tiny steps"),
-    ("posterior", "return chain", "return [start, *chain]", "101 numbers"),
+    (
+        "posterior",
+        "return chain",
+        "return rng.beta(successes + 1, failures + 1, n)",
+        "never repeats",
+    ),
+    ("posterior", "return chain", f"return {STICKY}", "Metropolis steps from the same states"),
+    ("posterior", "y = x + y", "y = rng.random()", "Metropolis steps from the same states"),
+    ("posterior", "y = x + y", "y = x + y * (len(chain) < 50)", "in the long run"),
+    ("posterior", "rng.exponential(size=n)", "[rng.exponential()] * n", "fresh uniform"),
+    ("posterior", "rng.normal(0, step, n)", "step * rng.uniform(-1.73, 1.73, n)", "a normal"),
+    ("posterior", "0 < y < 1", "0 < y < (0.59 if failures == 9 else 1)", "stay put"),
+    ("posterior", "0 < y < 1", "0.0043 * (failures == 9) < y < 1", "stay put"),
+    ("posterior", FIRST, f"{FIRST}\n    x = {BETA}.mean()", "Metropolis steps"),
+    ("posterior", "return chain", "return [start, *chain]", "30,001 numbers"),
     ("posterior", "return chain", "return [start, *chain[:-1]]", "begins with start"),
     ("posterior", "0.197", "0.075", "k + 1 and j + 1"),
     ("diagnostics", ".se", ".se * batches**0.5", "SD of the batch means"),
@@ -189,21 +234,34 @@ WRONG = [
     ("diagnostics", "burn_in:], 2)", "burn_in:], 1)", "not split"),
     ("diagnostics", "ddof=1", "ddof=0", "ddof=1"),
     ("diagnostics", "burn_in:]", ":]", "not discarded"),
+    ("diagnostics", "chains[:, burn_in:]", "chains[:2, burn_in:]", "four halves"),
     ("diagnostics", "9.3", "10.05", "eight halves"),
     ("gibbs", SWEEP, "x, y = e / (1 + c * y), f / (1 + c * x)", "this sweep"),
     ("gibbs", SWEEP, "y = f / (1 + c * x); x = e / (1 + c * y)", "Draw x first"),
     ("gibbs", "1 + c * y", "c * y", "its rate"),
     ("gibbs", "e / (", "e * (", "1 / rate"),
-    ("gibbs", "y = f /", "y = e /", "both columns"),
+    ("gibbs", "y = f /", "y = e /", "fresh random number"),
+    ("gibbs", "return chain", "return rng.permutation(chain)", "Draw x first"),
+    ("gibbs", "x = e / (1 + c * y)", "x = e / (1 + c * start[1])", "in the long run"),
+    ("gibbs", "x = e / (1 + c * y)", "x = min(e / (1 + c * y), 4.6)", "tail"),
+    ("gibbs", "y = f / (1 + c * x)", "y = max(f / (1 + c * x), 0.00034)", "Seen"),
+    ("gibbs", "return chain", "return [start, *chain[:-1]]", "from start"),
+    ("gibbs", "x, y = start", "x, y = start\n    c = c or 1", "its rate"),
     ("gibbs", "x, y = start", "x, y = 1, 1", "from start"),
     ("gibbs", "0.5", "1", "first column"),
     ("tour", "t * rng.exponential()", "0", "never goes uphill"),
     ("tour", "min(path, key=cost)", "path[-1]", "last state"),
     ("tour", "t * rng.exponential()", "math.inf", "Every proposal"),
     ("tour", "t * rng", "temperatures[0] * rng", "never falls"),
-    ("tour", "t * rng", "1 / t * rng", "divide it by T"),
+    ("tour", "t * rng", "1 / t * rng", "divide it by this step's T"),
     ("tour", "cost(path[-1])", "min(map(cost, path))", "not the best"),
-    ("tour", "min(path, key=cost)", "min(path[1:] or path, key=cost)", "impossible values"),
+    ("tour", "min(path, key=cost)", "min(path[1:] or path, key=cost)", "may be start"),
+    ("tour", "min(path, key=cost)", "min(map(cost, path))", "or a cost"),
+    ("tour", "neighbour(rng, path[-1])", "neighbour(rng, start)", "from the current state"),
+    ("tour", "in temperatures", "in temperatures[:1000]", "once at each temperature"),
+    ("tour", "in temperatures", "in np.roll(temperatures, 1)", "this step's T"),
+    ("tour", "t * rng.exponential()", "t * rng.exponential() * (len(path) < 9000)", "long run"),
+    ("tour", "t * rng.exponential()", "t * rng.exponential() * (len(path) > 1)", "first steps"),
     ("tour", "325.4", "328", "several runs"),
 ]
 
@@ -228,7 +286,104 @@ def test_the_printed_chain_passes_its_test_and_fails_until_both_bugs_are_mended(
     LAB.mend("posterior", library + "\nchance_above = 0.197", bugs)
 
 
+PROPOSED_FROM_START = """
+def posterior_chain(rng, n, successes, failures, start, step):
+    f = lambda p: successes * math.log(p) + failures * math.log(1 - p)
+    p, chain = start, []
+    for _ in range(n):
+        q = start + step * rng.standard_normal()  # should be p + ...
+        if 0 < q < 1 and math.log(1 - rng.random()) < f(q) - f(p):
+            p = q
+        chain.append(p)
+    return np.array(chain)
+"""
+
+
+def test_a_chain_that_proposes_from_its_start_fails_under_any_key():
+    for key in range(10):
+        with pytest.raises(grading.CheckFailed, match="in the long run"):
+            LAB.check("posterior", PROPOSED_FROM_START, keys=[str(key)])
+
+
+def test_a_function_earns_its_share_without_the_others_and_beside_any_helper(capsys):
+    helpers = "def require(): pass\ndef named(): pass\ndel r_hat\nstuck_r_hat = ..."
+    LAB.namespace(RIGHT["diagnostics"], helpers, 'lab.check("diagnostics")')
+    assert "partly right, 0.9 of 2 points" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("exercise", "name"),
+    [
+        ("memory", "se_of_mean"),
+        ("queue", "waiting_times"),
+        ("balance", "metropolis_matrix"),
+        ("diagnostics", "batch_se"),
+        ("diagnostics", "r_hat"),
+    ],
+)
+def test_results_rounded_to_four_decimals_pass(exercise, name):
+    rounded = f"{name} = lambda *args, exact={name}: np.round(exact(*args), 4)"
+    LAB.check(exercise, RIGHT[exercise], rounded)
+
+
+# The bounds on failing right work.
+
+
+@pytest.mark.parametrize(("n", "chance"), [(40, 0.5), (300, 0.125), (2_000, 0.001), (2_000, 0.9)])
+def test_implausible_counts_are_rarer_than_the_level(n, chance):
+    plausible, chances = LAB.checks["plausible"], np.full(n, chance)
+    refused = [k for k in range(n + 1) if not plausible(np.arange(n) < k, chances)]
+    assert refused
+    assert stats.binom.pmf(refused, n, chance).sum() < LAB.checks["LEVEL"]
+
+
+def assert_mixes(table, weights, gap):
+    """The table is reversible, has the gap, and forgets every start within the burn-in."""
+    target = weights / weights.sum()
+    flows = target[:, None] * table
+    assert np.allclose(flows, flows.T, rtol=1e-6, atol=1e-15)
+    eigenvalues = np.linalg.eigvalsh(flows / np.sqrt(np.outer(target, target)))
+    assert np.sort(abs(eigenvalues))[-2] < 1 - gap
+    assert abs(np.linalg.matrix_power(table, LAB.checks["BURN_IN"]) - target).sum(1).max() < 1e-11
+
+
+@pytest.mark.parametrize(
+    ("successes", "failures", "step"),
+    [(1, 9, 0.3), *itertools.product(range(5, 9), range(1, 4), [0.25, 0.35])],
+)
+def test_the_posterior_chains_have_their_gap(successes, failures, step):
+    p = (np.arange(200) + 0.5) / 200
+    weights = p**successes * (1 - p) ** failures
+    table = LAB.checks["table_of"](weights, stats.norm.pdf(p, p[:, None], step) / 200)
+    assert_mixes(table, weights, LAB.checks["POSTERIOR_GAP"])
+    assert table.diagonal().min() > 1 / 4
+
+
+@pytest.mark.parametrize("c", [0.5, 1, 3, 4, 30])
+def test_each_gibbs_coordinate_has_its_gap_and_its_margin(c):
+    x = np.geomspace(1e-7, 25, 200)
+    joint = np.outer(x, x) * np.exp(-x - x[:, None] - c * np.outer(x, x))
+    given = joint / joint.sum(axis=1, keepdims=True)
+    assert_mixes(given @ given, joint.sum(axis=1), LAB.checks["GIBBS_GAP"])
+    cut = LAB.checks["quantile_of_margin"](0.8, c)
+    areas = [integrate.quad(lambda x: np.exp(-x) / (1 + c * x), 0, end)[0] for end in (cut, 40)]
+    assert areas[0] / areas[1] == pytest.approx(0.8)
+
+
+def test_the_ring_has_its_gap():
+    weights, right = np.exp(-LAB.checks["HEIGHTS"] / 4), np.roll(np.eye(8), 1, axis=1)
+    table = LAB.checks["table_of"](weights, (right + right.T) / 2)
+    assert_mixes(table, weights, LAB.checks["RING_GAP"])
+
+
 # The answers and the claims of the tasks, found afresh.
+
+
+@pytest.mark.parametrize(("phi", "theta"), [(0.8, 0.5), (-0.6, -2), (0, 0.9)])
+def test_the_arma_covariances_are_those_of_the_weights_of_the_shocks(phi, theta):
+    weights = signal.lfilter([1, theta], [1, -phi], np.arange(500) == 0)
+    expected = [weights[lag:] @ weights[: 500 - lag] for lag in range(5)]
+    assert LAB.checks["arma_covariances"](5, phi, theta)[0] == pytest.approx(expected)
 
 
 def test_the_standard_error_of_a_dependent_mean_is_that_of_simulated_series(solved):
