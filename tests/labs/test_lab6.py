@@ -1,9 +1,12 @@
-"""Lab 6's check cells, run against right and wrong answers in the manner of test_lab1.py."""
+"""Lab 6's checks, run against right and wrong answers in the manner of test_lab1.py."""
+
+import itertools
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
+from mclab import grading
 from mclab.estimators import Estimate, variance
 from tests.labs.masters import Master, answer_tests
 
@@ -112,6 +115,11 @@ normal_ratio, cauchy_ratio = 0.3, 1.25
 PLAIN_INTERVAL = "stats.norm.interval(level, squares.mean(), stats.sem(squares))"
 REJECTS = "test.pvalue < alpha"
 
+LEVEL = "mean(abs(t) > stats.t.isf(alpha / 2, n - 1))"
+POWER = "proportion(np.sum(test.pvalue < alpha), m)"
+COVERAGE = "mean((low < 7) & (7 < high))"
+ERRORS = "errors.ppf(rng.random((size, n)))"
+
 # The exercise, a piece of its right answer, what is typed in its place, and the feedback.
 WRONG = [
     ("table", "ddof=1", "ddof=0", "ddof=1"),
@@ -150,7 +158,7 @@ WRONG = [
     ("level", "(m, 1)", "(m, n)", "share one C"),
     ("level", "rho**0.5", "rho", "square roots"),
     ("level", "(m, 1)", "1", "its own C"),
-    ("level", "alpha / 2", "0.025", "alpha=0.01"),
+    ("level", "alpha / 2", "0.025", "Is alpha used"),
     ("level", "= 1.0", "= 0.05", "what they all share"),
     ("power", REJECTS, "abs(test.statistic) > 1.96", "needs Student's"),
     ("power", REJECTS, "abs(test.statistic) > stats.t.isf(alpha / 2, n - 1)", "2n - 2"),
@@ -177,7 +185,8 @@ WRONG = [
     ("failures", "0.975, 0.626", "0.975, 0.984", "delivered"),
     ("kernel", " - math.exp(-point)", "", "Subtract the true density"),
     ("kernel", "(x, point, bandwidth)", "((x - point) / bandwidth)", "area 1"),
-    ("kernel", "point, bandwidth).mean", "point, bandwidth**2).mean", "Average the bumps"),
+    ("kernel", "point, bandwidth).mean", "point, bandwidth**2).mean", "squared once too often"),
+    ("kernel", "stats.expon.rvs", "stats.uniform.rvs", "Average the bumps"),
     ("kernel", "/ m**0.5", "/ (m * n) ** 0.5", "standard error"),
     ("kernel", "-0.49", "0", "edge is different"),
     ("design", "errors.ppf", "stats.norm.ppf", "law that is given"),
@@ -192,6 +201,42 @@ WRONG = [
     ("design", "[80, 20, 5]", "[80, 5]", "six conditions"),
     ("design", "stats.t(1)", "stats.t(5)", "its standard law"),
     ("design", "0.3, 1.25", "0.3, 0.3", "cauchy_ratio"),
+    # Regions of the arguments.
+    ("table", "np.median(r)", "np.median(np.unique(r))", "median of row"),
+    ("table", "min(r) + np.ptp(r) / 2", "abs(min(r) + max(r)) / 2", "midrange of row"),
+    ("scores", "[bias.value", "[abs(bias.value)", "sign is wrong"),
+    ("scores", "- truth", "- abs(truth)", "bias"),
+    ("stream", "    return counts", "    return np.trim_zeros(counts)", "numbers"),
+    ("power", REJECTS, f"({REJECTS}) & (shift >= 0)", "shift=-"),
+    (
+        "failures",
+        "low, high, truth):",
+        "low, high, truth):\n    low = low + 0 * high",
+        "no failure",
+    ),
+    ("kernel", "math.exp(-point)", "math.exp(-point) * (point > 0)", "true density"),
+    ("design", "np.linspace(1, 3, n)", "1 + 2 * np.arange(n) / n", "0 to 1 inclusive"),
+    # A standard error that is not the estimate's.
+    ("level", LEVEL, f"{LEVEL}.value, (alpha * (1 - alpha) / m) ** 0.5", "the standard error √"),
+    ("level", LEVEL, f"{LEVEL}.value, {LEVEL}.se / n**0.5", "the standard error √"),
+    ("power", POWER, f"{POWER}.value, 1.96 * {POWER}.se", "the standard error √"),
+    ("power", POWER, f"{POWER}.value", "standard error left out"),
+    ("coverage", COVERAGE, f"{COVERAGE}.value, 0.5 / m**0.5", "the standard error √"),
+    ("coverage", COVERAGE, f"{COVERAGE}.value, (level * (1 - level) / m) ** 0.5", "error √"),
+    ("kernel", "heights.std()", "stats.norm.pdf(x, point, bandwidth).std()", "standard error"),
+    # Lost tails, and right margins with the wrong dependence.
+    ("design", "rng.random((size, n))", "rng.uniform(0, 0.999, (size, n))", "tail is missing"),
+    ("design", "rng.random((size, n))", "rng.uniform(0.001, 1, (size, n))", "tail is missing"),
+    ("design", ERRORS, f"np.sort({ERRORS}, axis=1)", "should be independent"),
+    (
+        "design",
+        "rng.random((size, n))",
+        "(rng.permutation(size * n).reshape(size, n) + rng.random((size, n))) / (size * n)",
+        "shares fixed in advance",
+    ),
+    ("design", "replications=replications", "replications=1000", "that it is asked for"),
+    ("design", "stats.norm()}", "stats.norm(0, 2)}", "its standard law"),
+    ("design", "rng=rng)", "rng=1)", "generator of its own"),
 ]
 
 
@@ -204,10 +249,132 @@ def solved():
 TestAnswers = answer_tests(LAB, RIGHT, WRONG)
 
 
-def test_the_packages_standard_error_of_a_variance_will_do(capsys):
+def test_the_packages_standard_error_of_a_variance_will_do():
     ends = "stats.norm.interval(level, variance(values).value, variance(values).se)"
-    LAB.check("spread", RIGHT["spread"].replace(PLAIN_INTERVAL, ends))
-    assert "✓ spread: passed" in capsys.readouterr().out
+    LAB.check("spread", RIGHT["spread"].replace(PLAIN_INTERVAL, ends), keys="abcdefgh")
+
+
+def test_answers_as_accurate_as_the_task_says_pass():
+    rounded = "np.round([bias.value, bias.se, mse.value, mse.se], 4)"
+    LAB.check(
+        "scores", RIGHT["scores"].replace("[bias.value, bias.se, mse.value, mse.se]", rounded)
+    )
+    trimmed = ("np.mean(sorted(r)[drop : n - drop])", "stats.trim_mean(r, drop / n)")
+    LAB.check("table", RIGHT["table"].replace(*trimmed), keys="abcdefgh")
+    rounded = f"round({COVERAGE}.value, 4), round({COVERAGE}.se, 4)"
+    LAB.check("coverage", RIGHT["coverage"].replace(COVERAGE, rounded))
+
+
+def test_a_helper_may_have_any_name_that_the_checks_use():
+    names = ("results_of_fit", "study_table", "law_of_slope", "grading")
+    LAB.check("design", RIGHT["design"], "".join(f"def {name}(): pass\n" for name in names))
+
+
+def test_a_wrong_interval_costs_only_the_share_of_fit(capsys):
+    LAB.namespace(RIGHT["design"].replace("0.025", "0.05"), 'lab.check("design")')
+    assert "design: partly right, 2 of 3 points" in capsys.readouterr().out
+
+
+# The four simulations, each with its function and the check file's exact value.
+SIMULATIONS = {
+    "level": ("true_level", "level_of_test"),
+    "power": ("trial_power", "power_of_test"),
+    "coverage": ("true_coverage", "coverage_of_interval"),
+    "kernel": ("kernel_bias", "law_of_error"),
+}
+
+
+def judge_in_place(exercise, replacement, key):
+    """Judge replacement(right function, rng, m, *case) in place of the right function."""
+    namespace, name = LAB.namespace(RIGHT[exercise]), SIMULATIONS[exercise][0]
+    right = namespace[name]
+    namespace[name] = lambda rng, m, *case: replacement(right, rng, m, *case)
+    LAB.judge(exercise, namespace, key)
+
+
+def exact_and_error(exercise, m, case):
+    exact = LAB.checks[SIMULATIONS[exercise][1]](*case)
+    value, sd = exact[:2] if exercise == "kernel" else (exact, (exact * (1 - exact)) ** 0.5)
+    return value, sd / m**0.5
+
+
+@pytest.mark.parametrize("key", ["", "marking"])
+@pytest.mark.parametrize("exercise", SIMULATIONS)
+class TestPretendedSimulations:
+    @pytest.mark.parametrize("noise", [1e-9, 0.3])
+    def test_a_formula_with_a_little_noise_fails(self, exercise, key, noise):
+        def formula(right, rng, m, *case):
+            value, se = exact_and_error(exercise, m, case)
+            return value + noise * se * rng.standard_normal(), se
+
+        with pytest.raises(grading.CheckFailed, match="by a formula"):
+            judge_in_place(exercise, formula, key)
+
+    @pytest.mark.parametrize("share", [0.25, 0.5])
+    def test_fewer_replications_than_the_error_claims_fail(self, exercise, key, share):
+        def fewer(right, rng, m, *case):
+            result = right(rng, int(share * m), *case)
+            value = result.value if hasattr(result, "value") else result[0]
+            return value, exact_and_error(exercise, m, case)[1]
+
+        with pytest.raises(grading.CheckFailed, match=r"exactly m independent|all n draws"):
+            judge_in_place(exercise, fewer, key)
+
+
+@pytest.mark.parametrize(("exercise", "most"), [("level", 6_000), ("power", 4_600)])
+def test_there_is_time_for_a_scipy_test_in_each_replication(exercise, most):
+    asked = []
+
+    def counted(right, rng, m, *case):
+        asked.append(m)
+        return right(rng, m, *case)
+
+    judge_in_place(exercise, counted, "marking")
+    assert sum(asked) <= most
+
+
+# The check file's exact values, by other routes.
+
+
+@pytest.mark.parametrize(("trials", "chance"), [(100, 0.999), (120, 0.001), (2_500, 0.44)])
+def test_a_binomial_count_is_disbelieved_less_than_once_in_a_hundred_million(trials, chance):
+    counts = np.arange(trials + 1)
+    refused = counts[~LAB.checks["believable"](counts, trials, chance)]
+    assert 0 < stats.binom.pmf(refused, trials, chance).sum() < 1e-8
+
+
+@pytest.mark.parametrize(
+    ("exercise", "case"),
+    [
+        *[("level", case) for case in [(2, 0.9, 0.12), (7, 0, 0.4), (20, 0.4, 0.02)]],
+        *[("coverage", case) for case in [(2, 0.5), (3, 0.99), (20, 0.8)]],
+    ],
+)
+def test_the_exact_rates_are_those_that_a_long_run_finds(solved, exercise, case):
+    value, se = exact_and_error(exercise, 400_000, case)
+    found, _ = solved[SIMULATIONS[exercise][0]](np.random.default_rng(7), 400_000, *case)
+    assert abs(found - value) < 5 * se
+
+
+@pytest.mark.parametrize("n", [2, 3, 20])
+def test_the_power_agrees_with_quadrature(n):
+    for shift, alpha in itertools.product([-5, -0.9, 0, 1.5, 5], [0.01, 0.4]):
+        df, centre = 2 * n - 2, shift * (n / 2) ** 0.5
+        s = np.linspace(0, 6, 20_001)
+        reach = stats.t.isf(alpha / 2, df) * s
+        rejects = stats.norm.sf(reach - centre) + stats.norm.cdf(-reach - centre)
+        exact = integrate.simpson(rejects * stats.chi.pdf(s, df, scale=df**-0.5), x=s)
+        assert LAB.checks["power_of_test"](n, shift, alpha) == pytest.approx(exact, abs=1e-7)
+
+
+@pytest.mark.parametrize(("point", "bandwidth"), [(0, 0.1), (0.6, 0.5), (3, 2)])
+def test_the_kernels_law_agrees_with_quadrature(point, bandwidth):
+    x = np.linspace(0, 40, 200_001)
+    heights = stats.norm.pdf(point, x, bandwidth)
+    centre = integrate.simpson(heights * np.exp(-x), x=x)
+    second, fourth = (integrate.simpson((heights - centre) ** k * np.exp(-x), x=x) for k in (2, 4))
+    exact = centre - np.exp(-point), (second / 2) ** 0.5, (fourth / second**2 + 3) / 2
+    assert LAB.checks["law_of_error"](2, point, bandwidth) == pytest.approx(exact)
 
 
 # The answers and the claims of the tasks, found afresh.
@@ -235,6 +402,7 @@ def test_one_class_raises_seven_times_the_false_alarms_and_a_large_one_nearly_al
     found = solved["true_level"](np.random.default_rng(3), 10**5, 30, 0.1, 0.05)
     Estimate(*found, 10**5).check(exact(30))
     assert round(exact(30) / 0.05) == 7
+    assert (exact(30), exact(300)) == pytest.approx((0.334, 0.737), abs=0.0005)
     assert exact(10**9) == pytest.approx(solved["limit_of_level"], abs=0.001)
 
 
@@ -268,3 +436,7 @@ def test_cauchy_errors_keep_the_coverage_while_more_data_widen_the_slopes_law(so
         assert ratio == pytest.approx(solved[f"{errors.lower()}_ratio"], abs=0.1)
     coverage = result.coverage("low", "high", 2)
     assert (coverage.value > 0.95 - 5 * coverage.se).all()
+    widths = result.estimates.eval("width = high - low").groupby(["errors", "n"]).width.median()
+    ends = [widths[errors, n] for errors in ["normal", "Cauchy"] for n in (5, 80)]
+    assert ends == pytest.approx([7.1, 1.5, 20, 16], rel=0.05)
+    assert (spread["Cauchy", 5], spread["Cauchy", 80]) == pytest.approx((4.8, 5.9), rel=0.05)
