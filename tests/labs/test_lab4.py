@@ -1,12 +1,15 @@
-"""Lab 4's check cells, run against right and wrong answers in the manner of test_lab1.py."""
+"""Lab 4's checks, run against right and wrong answers in the manner of test_lab1.py."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
-from tests.labs.masters import Master, answer_tests
+from booktools import ROOT
+from booktools.notebooks import read
+from tests.labs.masters import NOTEBOOK_KEY, Master, answer_tests
 
 LAB = Master("lab4-transformations")
 
@@ -117,6 +120,16 @@ NAMES = "teas[np.argsort(rng.random((size, len(teas))))]"
 P_VALUE = "np.mean(np.append(simulated, observed) >= observed)"
 NORMALS = "(factor @ rng.normal(size=(len(values), size))).T"
 LEVELS = "stats.gumbel_r.ppf(stats.norm.cdf(z), centres, scales)"
+POINTS = "list(zip(point.real, point.imag))"
+FLOODS = "(z / np.sqrt(w / df) > stats.t.ppf(1 - risk, df)).sum(axis=1)"
+SCORES = "(names == teas).sum(axis=1)"
+SPREAD_OUT = "(np.argsort(rng.random(size)) + rng.random(size)) / size"  # from uniforms alone
+LOST_TAILS = ["0.001 + 0.999 * {}", "0.999 * {}"]  # of a uniform: the lower, and the upper
+WITHOUT_JOINT_EXTREMES = """    while (both := ({} * z[:, :2] > 2.2).all(axis=1)).any():
+        z[both, 1] *= rng.uniform(0.5, 1, both.sum())
+    return"""
+# Right margins and correlations, and a t copula.
+STUDENTS = "stats.t.cdf(z / np.sqrt(np.mean(rng.normal(size=(size, 1, 10)) ** 2, axis=2)), 10)"
 
 # The exercise, a piece of its right answer, what is typed in its place, and the feedback.
 WRONG = [
@@ -139,7 +152,7 @@ WRONG = [
     ("polar", "0 < s", "s", "math domain error"),
     ("polar", " / s**0.5", "", "Divide by that first"),
     ("polar", "log(s)", "log(1 - s)", "not 1 - S"),
-    ("polar", "math.isinf(df)", "True", "answer for polar"),
+    ("polar", "math.isinf(df)", "True", "Is df used"),
     ("polar", "-2 / df", "-1 / df", "by hand"),
     *[("polar", '"b"', repr(letter), "among the rows") for letter in "ACD"],
     ("mixture", "return times", "return [time for time in times]", "loop over the draws"),
@@ -148,7 +161,7 @@ WRONG = [
     ("mixture", "scale * np", "1 / scale * np", "rather than divide"),
     ("mixture", "np.cumsum(weights) - weights", "np.arange(3) / 3", "weights used"),
     ("mixture", "return times", "return np.sort(times)", "sorted"),
-    ("mixture", "pick >=", "np.argsort(pick) / size >=", "exact share"),
+    ("mixture", "pick >=", "np.argsort(pick) / size >=", "shares fixed in advance"),
     ("mixture", "np.log(1 / u - 1)", "rng.logistic(size=size)", "rng.logistic"),
     *[("mixture", '"c"', repr(letter), "standard error fall") for letter in "ABD"],
     ("gamma", "x[rng.random(n) < chance]", "x", "only those that are kept"),
@@ -170,10 +183,10 @@ WRONG = [
         "function that you are given",
     ),
     ("gamma", "85", "86", "off by one"),
-    ("shares", SHARES, "(np.exp(logs) / np.exp(logs).sum(axis=0)).T", "hold a NaN"),
+    ("shares", SHARES, "(np.exp(logs) / np.exp(logs).sum(axis=0)).T", "Stay in logarithms"),
     ("shares", "softmax(logs", "softmax(np.maximum(logs, -700)", "still differ hugely"),
     ("shares", "axis=0", "axis=1", "sums to 1"),
-    ("shares", ".T", "", "returned the shape"),
+    ("shares", ".T", "", "columns swapped"),
     ("shares", " - rng.exponential(size=size) / a", "", "factor with U"),
     ("shares", "a + 1", "a", "1 more than"),
     ("shares", SHARES, "rng.dirichlet(shapes, size)", "rng.dirichlet"),
@@ -199,7 +212,7 @@ WRONG = [
     ("rivers", "eigh(correlation)", "eigh(correlation**3)", "wrong correlations"),
     ("rivers", LEVELS, "centres + scales * z", "still normal"),
     ("rivers", "gumbel_r", "gumbel_l", "mirrored"),
-    ("rivers", LEVELS, f"{LEVELS}.T", "returned the shape"),
+    ("rivers", LEVELS, f"{LEVELS}.T", "columns swapped"),
     ("rivers", NORMALS, "rng.multivariate_normal(0 * values, correlation, size)", "a call of rng"),
     ("rivers", "3.5e-4", "1e-6", "independent rivers"),
     ("storms", "(size, 1)", "(size, towns)", "W of its own"),
@@ -209,6 +222,83 @@ WRONG = [
     ("storms", "rho + (1 - rho)", "rho**2 + (1 - rho**2)", "rho², not rho"),
     ("storms", "0.0017", "0.00036", "Gaussian model's risk"),
     *[("storms", '"d"', repr(letter), "six results") for letter in "ABC"],
+    # A lost tail.
+    *[("misses", "(u *", f"(({u.format('u')}) *", "the distances in") for u in LOST_TAILS],
+    *[("mixture", "1 / u", f"1 / ({u.format('u')})", "tail is missing") for u in LOST_TAILS],
+    *[
+        ("gamma", "< chance]", f"< chance * ({kept})]", "tail is missing")
+        for kept in ["special.gammainc(shape, x) > 0.001", "special.gammainc(shape, x) < 0.999"]
+    ],
+    *[
+        ("gamma", "append(x)", f"append({clip}(x, special.gammaincinv(shape, {p})))", "by_parts")
+        for clip, p in [("max", 0.001), ("min", 0.999)]
+    ],
+    *[
+        ("shares", SHARES, f"(x := {SHARES})[np.where({lost}, 0, np.arange(size))]", "column 1 in")
+        for lost in [
+            "x[:, 1] < np.quantile(x[:, 1], 0.001)",
+            "x[:, 1] > np.quantile(x[:, 1], 0.999)",
+        ]
+    ],
+    ("tea", SCORES, f"np.where((s := {SCORES}) == 12, 10, s)", "tail is missing"),
+    ("tea", SCORES, f"np.where((s := {SCORES}) == 0, 2 * (len(teas) == 12), s)", "tail is missing"),
+    *[
+        ("rivers", "stats.norm.cdf(z)", u.format("stats.norm.cdf(z)"), "tail is missing")
+        for u in LOST_TAILS
+    ],
+    ("storms", FLOODS, f"{FLOODS}.clip(0, 9)", "tail is missing"),
+    ("storms", FLOODS, f"{FLOODS}.clip(int(risk * towns > 4))", "tail is missing"),
+    # Right margins, and the wrong dependence within a row or between the rows.
+    ("misses", "np.pi * v", "np.pi * (4 * u % 1)", "new uniform"),
+    ("misses", "np.pi * v", f"np.pi * {SPREAD_OUT}", "shares fixed in advance"),
+    ("misses", "(u *", f"({SPREAD_OUT} *", "shares fixed in advance"),
+    ("misses", POINTS, f"sorted({POINTS})", "sorted"),
+    ("mixture", "1 / u", f"1 / ({SPREAD_OUT})", "shares fixed in advance"),
+    ("gamma", "x[rng.random(n) < chance]", "np.sort(x[rng.random(n) < chance])", "gamma_darts"),
+    (
+        "gamma",
+        "np.log(rng.random(n))",
+        f"np.log({SPREAD_OUT.replace('size', 'n')})",
+        "shares fixed",
+    ),
+    ("gamma", "rng.random(n) < chance", "rng.random() < chance", "gamma_darts"),
+    ("gamma", "return draws", "return sorted(draws)", "sorted"),
+    ("shares", SHARES, f"(x := {SHARES})[np.argsort(x[:, 0])]", "sorted"),
+    ("shares", SHARES, f"{SHARES}[np.arange(size) // 2]", "shares(rng"),
+    ("shares", "rng.exponential(size=size)", "np.resize(rng.exponential(size=7), size)", "its own"),
+    ("tea", SCORES, f"np.sort({SCORES})", "sorted"),
+    ("tea", SCORES, f"np.repeat({SCORES}, 2)[:size]", "lucky_scores"),
+    ("rivers", "stats.norm.cdf(z)", STUDENTS, "Each river is right alone"),
+    *[
+        ("rivers", "    return", WITHOUT_JOINT_EXTREMES.format(sign), "river_levels")
+        for sign in (1, -1)
+    ],
+    ("rivers", LEVELS, f"{LEVELS}[np.argsort(z[:, 0])]", "sorted"),
+    ("storms", "(size, 1)", "(1, 1)", "towns_flooded"),
+    ("storms", FLOODS, "rng.binomial(towns, risk, size)", "what the towns share"),
+    ("storms", FLOODS, f"np.sort({FLOODS})", "sorted"),
+    # One region of the arguments is wrong.
+    ("misses", "radius**2", "int(radius) ** 2", "the distances in"),
+    ("polar", "-2 / df", "-2 / round(df)", "by hand"),
+    ("polar", "0 < s", "1e-6 < s", "one row for each point"),
+    ("mixture", "centres, scales):\n        t", "centres[:5], scales):\n        t", "one wave"),
+    ("gamma", "shape != k", "shape % 1 > 0.1", "shape=0.05"),
+    (
+        "shares",
+        SHARES,
+        "special.softmax(np.multiply(logs, 99 ** (max(shapes) < 0.01)), 0).T",
+        "0.9999",
+    ),
+    ("bug", "seen + 1", "seen % 10 + 1", "increasing order"),
+    (
+        "bug",
+        "enumerate(rng.random(n)):\n        j",
+        "enumerate(rng.random(n)[:30]):\n        j",
+        "unmoved",
+    ),
+    ("tea", "enumerate(cups)", "enumerate(cups[:4])", "cups=[2, 6, 1, 1, 3]"),
+    ("rivers", "eigh(correlation)", "eigh(abs(correlation))", "wrong correlations"),
+    ("storms", "rho + (1 - rho) * np.eye(towns)", "(1 + np.eye(towns)) / 2", "towns share"),
 ]
 
 
@@ -225,6 +315,76 @@ def test_the_printed_raffle_passes_its_tests_and_fails_until_both_bugs_are_mende
     ]
     library = LAB.mend("bug", library, bugs)
     assert "all n places" in LAB.feedback("bug", library, "integers(i + 1)", "integers(n)")
+
+
+def test_the_raffles_blank_says_nothing_of_where_the_bugs_are():
+    blank = {cell.id: cell.source for cell in read(ROOT / "book/labs" / LAB.path.name).cells}
+    words = " ".join(blank["bug-task"].split("```")[::2]) + blank["bug-answer"] + blank["bug-check"]
+    assert re.findall(r"ticket 0|last ticket|numbering|stay|in its place|[in] \+ 1", words) == []
+
+
+def test_one_wrong_answer_costs_only_its_own_share():
+    namespace = LAB.namespace(RIGHT["gamma"].replace("< chance", "< chance / 2"))
+    results = LAB.exercises["gamma"]._judge(namespace, NOTEBOOK_KEY)
+    assert [result.earned for result in results] == [0, 0.9, 0.2]
+
+
+# The exact laws of the check file, found by other routes.
+
+
+@pytest.mark.parametrize("df", [1, 2.5, 100])
+def test_the_polar_points_lie_where_the_f_law_puts_them(df):
+    u = np.random.default_rng(1).random((50, 2))
+    points, lengths = LAB.checks["polar_points"](u, df)
+    assert stats.f.sf(np.sum(points**2, axis=1) / 2, 2, df) == pytest.approx(lengths[:, 0] ** 2)
+
+
+@pytest.mark.parametrize("cups", [[1, 1], [3, 2, 1, 1], [2, 3, 2], [1] * 6])
+def test_the_law_of_the_score_agrees_with_a_list_of_all_orders(cups):
+    teas = np.repeat(np.arange(len(cups)), cups)
+    scores = np.sum(np.array(list(itertools.permutations(teas))) == teas, axis=1)
+    law = np.bincount(scores) / len(scores)
+    assert LAB.checks["law_of_score"](cups) == pytest.approx(dict(enumerate(law)))
+
+
+@pytest.mark.parametrize("loadings", [[0.9, 0.8], [0.9, 0.4], [0.7, 0.6]])
+def test_the_higher_of_two_normals_is_skew_normal(loadings):
+    x, rho = np.linspace(-4, 4, 33), np.prod(loadings)
+    exact = stats.skewnorm.cdf(x, np.sqrt((1 - rho) / (1 + rho)))
+    assert LAB.checks["cdf_of_highest"](np.array(loadings))(x) == pytest.approx(exact, abs=1e-7)
+
+
+def test_three_normals_are_all_negative_as_often_as_sheppards_formula_says():
+    a, b, c = loadings = np.array([0.9, 0.8, 0.6])
+    exact = 1 / 8 + np.arcsin([a * b, a * c, b * c]).sum() / (4 * np.pi)
+    assert LAB.checks["cdf_of_highest"](loadings)(np.zeros(1)) == pytest.approx(exact, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (4, 0.3, 2, 0.1),
+        (9, 0.8, 4, 0.3),
+        (9, 0.1, 12, 0.03),
+        (10, 0.2, 3, 0.001),
+        (2, 0, 1, 0.05),
+        (2, 0.9, 30, 0.2),
+        (6, 0.8, 1, 0.3),
+    ],
+)
+def test_the_law_of_the_floods_is_as_accurate_as_the_level_needs(case):
+    towns, rho, df, risk = case
+    wall, counts = stats.t.isf(risk, df), np.arange(towns + 1)
+    common, weights = special.roots_hermitenorm(400)
+
+    def given(root_of_w):
+        p = special.ndtr((rho**0.5 * common - wall * root_of_w / df**0.5) / (1 - rho) ** 0.5)
+        law = special.comb(towns, counts) * p[:, None] ** counts * (1 - p[:, None]) ** counts[::-1]
+        return weights @ law / weights.sum() * stats.chi.pdf(root_of_w, df)
+
+    exact = integrate.quad_vec(given, 0, 15, epsabs=1e-10)[0]
+    law = LAB.checks["law_of_floods"](towns, rho, df, wall)
+    assert list(law.values()) == pytest.approx(exact, abs=5e-8)
 
 
 # The answers and the claims of the tasks, found afresh.
@@ -291,3 +451,15 @@ def test_higher_walls_part_the_towns_only_in_the_gaussian_model():
     )
     assert np.all(gaussian[1:] < gaussian[:-1] / 4)
     assert student[2] > 0.85 * student[1] > 0.05
+
+
+def test_the_model_answers_quote_the_exact_figures():
+    x = np.linspace(1, 400, 40_000)
+    c, c_at_200 = (max(stats.gamma.pdf(x, a) / stats.expon.pdf(x, scale=a)) for a in (50, 200))
+    for figure in [f"{c:.1f}", f"{1 - 1 / c:.0%}", f"{1 / c:.1%}", f"{1 / c_at_200:.1%}"]:
+        assert figure in LAB.cells["gamma-written"].source
+    risks = [floods(df, 0.01)[0] for df in (None, 3)]
+    assert f"factor of {risks[1] / risks[0]:.1f}" in LAB.cells["storms-written"].source
+    for p in risks:
+        for figure in [f"{p:.5f}", f"{np.sqrt(p * (1 - p) / 2e6):.6f}", f"{100 * p:.2f}"]:
+            assert figure in LAB.cells["storms-written"].source
