@@ -1,9 +1,10 @@
-"""Lab 3's check cells, run against right and wrong answers in the manner of test_lab1.py."""
+"""Lab 3's checks, run against right and wrong answers in the manner of test_lab1.py."""
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
+from mclab import grading
 from tests.labs.masters import Master, answer_tests
 
 LAB = Master("lab3-inversion-and-rejection")
@@ -98,6 +99,11 @@ GEOMETRIC = "np.ceil(np.log(rng.random(size)) / np.log(1 - p))"
 LONGER = "np.ceil(np.log(rng.random(3 * size)) / np.log(1 - p))"
 DAMAGE = "np.minimum(damage, cap)"
 KEPT = "kept[x < -loss].sum() / kept.sum()"
+UNIFORMS = "rng.random(size)"
+STRATIFIED = "(np.argsort(rng.random({0})) + rng.random({0})) / {0}"
+SIGNED = "(sign * x)[keep]"
+KEEP = "if rng.random() <"
+HALF_NEGATIVE = "x[keep] * (-1) ** np.argsort(rng.random(keep.sum()))"
 
 # The exercise, a piece of its right answer, what is typed in its place, and the feedback.
 WRONG = [
@@ -107,6 +113,13 @@ WRONG = [
     ("tide", DEPTHS, "low + 2 * swing * np.sin(np.pi * rng.random(size) / 2)", "Undo the steps"),
     ("tide", "math.pi *", "2 * math.pi *", "rise steadily"),
     ("tide", "rng.uniform", "np.random.uniform", "different results"),
+    ("tide", "rng.uniform()", "rng.uniform(0.001, 1)", "tail is missing"),
+    ("tide", "rng.uniform()", "rng.uniform(0, 0.999)", "tail is missing"),
+    ("tide", DEPTHS, f"sorted({DEPTHS})", "one uniform, in order"),
+    ("tide", "(low + high) / 2", "abs(low + high) / 2", "Undo the steps"),
+    ("peak", UNIFORMS, "rng.uniform(0.001, 1, size)", "tail is missing"),
+    ("peak", UNIFORMS, "rng.uniform(0, 0.999, size)", "tail is missing"),
+    ("peak", UNIFORMS, STRATIFIED.format("size"), "one uniform, in order"),
     ("peak", "/ 2 + np", "/ 2 - np", "other root"),
     ("peak", "duration * e", "e", "duration left out"),
     ("peak", "duration * e", "e / duration", "wrong side"),
@@ -119,6 +132,9 @@ WRONG = [
     ("payout", "threshold, 0,", "threshold, threshold,", "not raised"),
     ("payout", "threshold, 0,", "threshold, damage,", "below the threshold"),
     ("payout", "u / (1 - u)", "(1 - u) / u", "quantile at 1 - u"),
+    ("payout", DAMAGE, f"np.round({DAMAGE})", "to within 0.01"),
+    ("payout", "median * u", "100 * u", "payout_quantile(u="),
+    ("payout", "damage, cap)", "damage, cap + threshold)", "What does the insurer pay"),
     ("payout", "1 / 10", "0.4", "Count all years"),
     ("attempts", "1 + np", "np", "1 too low"),
     ("attempts", "(1 - p)", "p", "p and 1 - p swapped"),
@@ -127,6 +143,13 @@ WRONG = [
     ("attempts", ATTEMPTS, f"np.minimum({GEOMETRIC}, limit)", "piled up"),
     ("attempts", ATTEMPTS, f"(x := {LONGER})[x <= limit][:size]", "Throw no uniform away"),
     ("attempts", ATTEMPTS, "rng.geometric(p, size)", "rng.geometric"),
+    ("attempts", UNIFORMS, "rng.uniform(0.001, 1, size)", "the quantile at U"),
+    ("attempts", UNIFORMS, "rng.uniform(0, 0.999, size)", "the quantile at U"),
+    ("attempts", UNIFORMS, f"{UNIFORMS}.clip(max=0.999)", "attempts(rng, size="),
+    ("attempts", UNIFORMS, STRATIFIED.format("size"), "one uniform, in order"),
+    ("attempts", "(1 - p)", "(1 - max(p, 0.001))", "p=1e-06"),
+    ("attempts", "arange(limit)", "arange(max(limit, 2))", "limit=1)"),
+    ("search", "high - low > 1", "high - low > 1 and counts[i] < 5", "tree of questions"),
     ("search", "len(probabilities) - 1", "len(probabilities)", "no comparison of its own"),
     ("search", "probabilities[i:]", "np.sort(probabilities)[::-1][i:]", "order given"),
     ("search", "(low + high) //", "(low + high + 1) //", "smaller one"),
@@ -137,6 +160,9 @@ WRONG = [
     ("search", "7.0", "3", "but for rounding"),
     ("tables", "u > 1 - p", "u > p", "0 that comes up with probability p"),
     ("tables", "u > 1 - p", "u < p", "never falls"),
+    ("tables", "u > 1 - p", "u > round(1 - p, 1)", "at most F(0)"),
+    ("tables", "max=last", "min=1, max=last", "Expected:     0"),
+    ("tables", 'u, side="right"', 'np.sort(u), side="right"', "in another order"),
     ("tables", ".clip(max=last)", "", "runs past the table"),
     ("tables", "max=last", "max=len(probabilities) - 1", "value of probability 0"),
     (
@@ -155,6 +181,15 @@ WRONG = [
     ("triangle", "x[y < f]", "y[y < f]", "not their height"),
     ("triangle", "    top =", "    peak = (low + high) / 2\n    top =", "in the middle"),
     ("triangle", "x[y < f]", "rng.triangular(low, peak, high, n // 2)", "rng.triangular"),
+    ("triangle", "top * rng.random(n)", "1.04 * top * rng.random(n)", "too strict"),
+    ("triangle", "x[y < f]", "x[(y < f) & (x > low + 0.0448 * (peak - low))]", "tail is missing"),
+    ("triangle", "x[y < f]", "x[(y < f) & (x < high - 0.0448 * (high - peak))]", "tail is missing"),
+    ("triangle", "x[y < f]", "x[y < f][: n // 2]", "number_kept"),
+    ("triangle", "low) * rng.random(n)", "low) * " + STRATIFIED.format("n"), "triangle_darts"),
+    ("bell", SIGNED, "(sign * x)[keep & (sign * x < 3.09)]", "tail is missing"),
+    ("bell", SIGNED, "(sign * x)[keep & (sign * x > -3.09)]", "tail is missing"),
+    ("bell", SIGNED, HALF_NEGATIVE, "shared out evenly"),
+    ("bell", "rng.random(n) < 0.5", "np.arange(n) % 2", "should be independent"),
     ("bell", "abs(x - rate)", "x - rate", "square root of a square"),
     ("bell", "rng.random(n) < 0.5", "v < 0.5", "still uniform"),
     ("bell", "sign * x", "x", "signs are missing"),
@@ -166,6 +201,9 @@ WRONG = [
     ("audit", "/ kept.sum()", "* 0.002", "divided by"),
     ("audit", KEPT, "stats.t.cdf(-loss, 4)", "risk in the model"),
     ("audit", KEPT, "bound * stats.norm.cdf(-loss, 0, 2)", "smaller of f and c h"),
+    ("audit", "bound * stats", "1.88 * stats", "Is `bound` used"),
+    ("audit", "-40, 40", "-10.5, 10.5", "smaller of f and c h"),
+    ("audit", KEPT, f"round({KEPT}, 5)", "to within"),
     *[("audit", '"c"', repr(letter), "stay bounded") for letter in "ABDE"],
     ("cure", "(bound * h)", "h", "fresh uniform"),
     ("cure", "x = scale /", "x = 1 /", "in h alike"),
@@ -173,6 +211,8 @@ WRONG = [
     ("cure", "while len(draws) < size", "for _ in range(size)", "values dropped"),
     ("cure", "density(x)", "12 / (4 + x**2) ** 2.5", "answer for cauchy_rejection"),
     ("cure", "/ math.tan(math.pi * rng.random())", "* rng.standard_cauchy()", "standard_cauchy"),
+    ("cure", KEEP, "if abs(x) < 100 and rng.random() <", "heavy_tailed_curve"),
+    ("cure", "return draws", "return sorted(draws)", "sorted or made in groups"),
     ("cure", "0.741", "1.349", "the share kept is 1 / c"),
 ]
 
@@ -189,9 +229,27 @@ TestAnswers = answer_tests(LAB, RIGHT, WRONG)
 @pytest.mark.parametrize(
     "damage", ["median / (1 / u - 1)", "median / (1 - u) - median", "median * (u / (1 - u))"]
 )
-def test_rounding_does_not_decide_the_flat_stretch(damage, capsys):
-    LAB.check("payout", RIGHT["payout"].replace("median * u / (1 - u)", damage))
-    assert "✓ payout: passed" in capsys.readouterr().out
+def test_rounding_does_not_decide_the_flat_stretch(damage):
+    answer = RIGHT["payout"].replace("median * u / (1 - u)", damage)
+    LAB.check("payout", answer, keys=[f"key {number}" for number in range(30)])
+
+
+@pytest.mark.parametrize(
+    ("kept", "said"),
+    [("abs(x) < 10", "Both tails are"), ("x > -10", "lower tail is"), ("x < 10", "upper tail is")],
+)
+def test_a_sampler_that_cannot_crash_fails_under_any_key(kept, said):
+    answer = LAB.answer("cure").replace("rng.random(size) * env", "rng.random(len(x)) * env")
+    LAB.check("cure", answer)
+    namespace = LAB.namespace(answer.replace("envelope = ", f"x = x[{kept}]; envelope = "))
+    for number in range(10):
+        with pytest.raises(grading.CheckFailed, match=f"{said} missing"):
+            LAB.judge("cure", namespace, f"key {number}")
+
+
+def test_a_fixed_supply_of_proposals_is_not_enough():
+    answer = LAB.answer("cure").replace("rng.random(size)", "rng.random(20 * size)")
+    assert "values dropped" in LAB.feedback("cure", answer, "while len", "if len")
 
 
 @pytest.mark.parametrize(
@@ -265,10 +323,35 @@ def test_only_the_advised_proposal_has_tails_as_heavy_as_the_targets():
     assert falls == [letter == "C" for letter in "ABCDE"]
 
 
-def test_the_cure_is_checked_with_valid_bounds_and_is_best_at_scale_1(solved):
-    x = np.linspace(-30, 30, 6001)
-    t4, lopsided = stats.t.pdf(x, 4), 5 * stats.gumbel_r.pdf(x)
-    for f, scale, bound in [(t4, 1, 1.5), (t4, 3, 3.6), (lopsided, 1.5, 10), (t4, 0.5, 40)]:
-        assert np.all(f <= bound * stats.cauchy.pdf(x, 0, scale))
+@pytest.mark.parametrize(("loss", "bound"), [(1, 0.5), (3, 1), (6, 2.5), (10, 2.5), (8, 150)])
+def test_the_checks_areas_are_the_integrals(loss, bound):
+    x = np.linspace(loss, 30, 100_001)
+    area = integrate.trapezoid(np.minimum(stats.t.pdf(x, 4), bound * stats.norm.pdf(x, 0, 2)), x)
+    assert LAB.checks["area_beyond"](loss, bound) == pytest.approx(area, rel=1e-5)
+
+
+def test_the_figures_of_the_written_answers(solved):
+    quantiles = [solved["payout_quantile"](u, 100, 300, 900) for u in (0.75, 0.750001, 0.9)]
+    assert quantiles == pytest.approx([0, 300, 900], abs=0.01)
+    area, c = LAB.checks["area_beyond"], solved["grid_bound"]
+    x = np.linspace(0, 12, 121)
+    delivered = np.array([area(loss, c) for loss in x]) / (2 * area(0, c))
+    model, sampler = 1 / (250 * stats.t.sf(10, 4)), 1 / (250 * delivered[100])
+    assert (round(model), round(sampler, -2), round(sampler / model, -2)) == (14, 7400, 500)
+    assert round(1 - 2 * area(0, c), 4) == 0.0014
+    assert round(max(abs(delivered - stats.t.sf(x, 4))), 4) == 0.0007
+    assert round(stats.kstwo.isf(0.05, 10_000), 3) == 0.014
+
+
+@pytest.mark.parametrize("name", ["t4_density", "lopsided_curve", "heavy_tailed_curve"])
+def test_the_cure_is_checked_with_valid_bounds(name):
+    x = np.sinh(np.linspace(-12, 12, 20_001))
+    for scale in np.linspace(0.5, 5, 46):
+        with np.errstate(over="ignore"):
+            density, _, bound = LAB.checks["with_bound"](LAB.checks[name], scale)
+            assert np.all(density(x) <= bound * stats.cauchy.pdf(x, 0, scale))
+
+
+def test_the_cure_is_best_at_scale_1(solved):
     # Whatever the scale, h(1) is at most 1 / 2π.
     assert solved["best_efficiency"] == pytest.approx(1 / (2 * np.pi * stats.t.pdf(1, 4)))
