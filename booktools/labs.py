@@ -9,8 +9,8 @@ from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
 from booktools.notebooks import execute, existing, notebooks, stripped
+from mclab._marking.lab.master import read_master
 from mclab._marking.limits import Refused
-from mclab._marking.master import read_master
 
 
 def copy_of(master: Path) -> Path:

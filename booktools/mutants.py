@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from mclab._marking import source
+from mclab._marking.lab import source
 
 OPERATORS = {
     ast.Add: [ast.Sub],

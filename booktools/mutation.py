@@ -21,8 +21,8 @@ from threadpoolctl import threadpool_limits
 
 from booktools import ROOT
 from booktools.mutants import mutants
-from mclab._marking import catalogue
-from mclab._marking.master import read_master
+from mclab._marking.lab import catalogue
+from mclab._marking.lab.master import read_master
 from mclab.grading import Exercise, _check_file, _ledger
 
 SURVIVORS = ROOT / "tests" / "labs" / "survivors"

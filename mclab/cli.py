@@ -22,6 +22,7 @@ Do not install mclab by its name alone: on PyPI that is someone else's package."
 
 _LAB = "a name such as lab1, or the path of a master notebook"
 _REHEARSAL_KEY = "rehearsal"  # so that `mclab check` shows none of the cases of `mclab grade`
+_PLATFORMS = ["blackboard", "brightspace", "canvas", "gradescope", "moodle", "teams", "plain"]
 _LIMITS = [
     ("--cell-time-limit", "SECONDS", 30, "of processor time, for one cell"),
     ("--time-limit", "SECONDS", 300, "of processor time, for one notebook"),
@@ -40,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every console can show a tick
-    for module in ("nbgrader", "nbformat", "jinja2", "psutil"):
+    for module in ("nbgrader", "nbformat", "jinja2", "psutil", "yaml"):
         if find_spec(module) is None:
             return _fail(_NEEDS_EXTRA.format(module))
     try:
@@ -60,12 +61,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     """Cheap refusals come first, and the workers start before nbgrader's slow import."""
-    from mclab._marking import catalogue
-    from mclab._marking.destination import Destination
-    from mclab._marking.files import list_files
+    from mclab._marking.export.files import list_files
+    from mclab._marking.lab import catalogue
+    from mclab._marking.lab.notebook import read_cells
     from mclab._marking.limits import Limits, Refused
-    from mclab._marking.notebook import read_cells
-    from mclab._marking.pool import Pool
+    from mclab._marking.reports.destination import Destination
+    from mclab._marking.run.pool import Pool
 
     lab = None if options.lab is None else catalogue.locate(options.lab)
     if options.command == "init":
@@ -81,20 +82,27 @@ def _run(options: argparse.Namespace) -> int:
         with Pool(1, limits, options.key or _REHEARSAL_KEY) as pool:
             from mclab._marking.commands import check
 
-            return check(options.notebook, cells, lab, pool)
+            return check(options.notebook, cells, lab, options.students_file or [], pool)
 
     assert lab is not None
-    grades = options.output
-    destination = Destination(grades, options.feedback or grades.parent / f"{grades.stem}-feedback")
-    destination.verify(options.folder, lab)
+    if options.column and not options.gradebook:
+        raise Refused("--column names a column of the file that --gradebook gives")
+    destination = Destination.beside(options.output, options.feedback)
+    destination.verify(options.folder, lab, options.gradebook)
     files = list_files(options.folder)
     if not files:
         raise Refused(f"there are no submissions in {options.folder}")
     key = options.key or os.environ.get("MCLAB_KEY", "")
     with Pool(options.jobs or cores(), limits, key) as pool:
-        from mclab._marking.commands import grade
+        from mclab._marking.grade import Choices, grade
 
-        return grade(lab, files, destination, pool)
+        own = options.students_file or []
+        choices = Choices(options.platform, options.gradebook, options.column, own)
+        try:
+            return grade(lab, files, choices, destination, pool)
+        except KeyboardInterrupt:
+            print("\nThe results so far are kept: the same command goes on.", file=sys.stderr)
+            raise
 
 
 def _fail(message: str) -> int:
@@ -153,6 +161,21 @@ def _parser() -> argparse.ArgumentParser:
         "-j", "--jobs", metavar="N", type=_count, help="how many at once (default: one a core)"
     )
     grade.add_argument(
+        "--platform",
+        type=str.lower,
+        choices=_PLATFORMS,
+        help="what the download is from (default: recognised from the files' names)",
+    )
+    grade.add_argument(
+        "--gradebook",
+        metavar="CSV",
+        type=_path,
+        help="your download of marks from the platform, to be filled in for uploading",
+    )
+    grade.add_argument(
+        "--column", help="the gradebook's column for this lab, or a part of its heading"
+    )
+    grade.add_argument(
         "--key",
         type=_key,
         help="any text: it chooses the cases, so keep it from the students "
@@ -161,6 +184,12 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--key", type=_key, help="use the cases that grade uses with this key")
 
     for each in (check, grade):
+        each.add_argument(
+            "--students-file",
+            metavar="NAME",
+            action="append",
+            help="a module beside the master that students edit: mark each one's own copy",
+        )
         group = each.add_argument_group("limits")
         for flag, unit, default, scope in _LIMITS:
             explanation = f"{scope} (default: {default})"

@@ -103,6 +103,11 @@ def test_check_knows_lab_1_without_its_checks_or_labels(capsys):
         ("grade lab1 class -o grades.csv/new.csv", "cannot write"),
         ("grade lab1 class --feedback broken.zip", "cannot write"),
         ("grade lab1 class -o same --feedback same", "different paths"),
+        ("grade lab1 class --gradebook grades.csv", "would be written over"),
+        ("grade lab1 class --feedback grades-written", "for the lecturer alone"),
+        ("grade lab1 class --column x", "--gradebook"),
+        ("grade tiny.ipynb class --gradebook absent.csv", "absent.csv: no such file"),
+        ("grade tiny.ipynb class --students-file x.py", "no module that the master imports"),
         ("grade unsolved.ipynb class", "the master itself does not get full marks"),
     ],
 )

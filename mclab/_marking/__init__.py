@@ -1,8 +1,12 @@
-"""What the ``mclab`` command does with labs. Nothing here is public.
+"""The program behind the ``mclab`` command. Nothing here is public.
 
-A `master` and the class's `submissions` are read; `matching` finds each student's answers and
-`plan` joins them to the master's checks; the `pool` runs each plan in a `shell` under a
-`supervisor`; and the `marks` go into the `table` and the `feedback` pages.
+`commands` has ``init`` and ``check``. `grade` takes a class through these packages in turn:
+
+lab       reads the master, and tells which of a student's cells is which
+export    lists the download's files, and tells whose each is
+run       runs each submission within its limits, and keeps the outcome
+marks     turns outcomes into marks, and adds those given by hand
+reports   writes the grades, the feedback, the lecturer's pages and the upload
 
 Importing nbgrader or nbformat takes seconds, so the modules that the pool's workers need
 import neither.

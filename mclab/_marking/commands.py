@@ -1,25 +1,23 @@
-"""What ``mclab init``, ``check`` and ``grade`` do. Each returns its exit status."""
+"""What ``mclab init`` and ``mclab check`` do. Each returns its exit status."""
 
 import sys
 from contextlib import suppress
 from pathlib import Path
 
 import nbformat
-from tqdm import tqdm
 
 from mclab._course import labs_folder
-from mclab._marking import catalogue, feedback, notebook, source
-from mclab._marking.blank import solved_copy
-from mclab._marking.destination import Destination
-from mclab._marking.files import File
-from mclab._marking.job import Job, Outcome, Step
+from mclab._marking.export.files import File, read_file
+from mclab._marking.export.origin import Origin
+from mclab._marking.export.submissions import Submission, prepare
+from mclab._marking.lab import catalogue, companions, notebook, source
+from mclab._marking.lab.blank import solved_copy
+from mclab._marking.lab.master import Master, read_master
+from mclab._marking.lab.matching import match
 from mclab._marking.limits import Refused
-from mclab._marking.marks import Report, report
-from mclab._marking.master import Master, read_master
-from mclab._marking.matching import match
-from mclab._marking.pool import Pool
-from mclab._marking.submissions import Submission, prepare, submissions
-from mclab._marking.table import table
+from mclab._marking.marks.report import report
+from mclab._marking.reports import feedback
+from mclab._marking.run.pool import Pool
 
 
 def init(folder: Path, masters: list[Path], solutions: bool) -> int:
@@ -32,52 +30,48 @@ def init(folder: Path, masters: list[Path], solutions: bool) -> int:
         copy = solved_copy(master.notebook) if solutions else master.blank
         text = nbformat.writes(copy) + "\n"  # type: ignore[no-untyped-call]
         _create(folder / f"{master.name}.ipynb", text.encode())
-        seen = {name for part in master.parts for name in source.files_mentioned(part.blank)}
-        if master.check_file and master.check_file.parent != labs_folder():
-            seen.add(master.check_file.name)  # the course's own come with the package
-        for name, path in master.files.items():
-            if solutions or name in seen:  # not the files of solutions and hidden tests
-                _create(folder / name, path.read_bytes())
+        files = master.files if solutions else _handout(master)
+        for name, path in files.items():
+            _create(folder / name, path.read_bytes())
+        if files and not solutions:
+            print(
+                f"The handout holds {', '.join(files)}, exactly as beside the master. If a "
+                "solution is in there, edit the handout's copy before you give it out.",
+                file=sys.stderr,
+            )
     return 0
 
 
-def check(path: Path, cells: list[notebook.Cell], lab: Path | None, pool: Pool) -> int:
-    master = read_master(lab) if lab else _master_of(path, cells)
-    found = match(master, cells)
-    wanted = {
-        name for cell in cells if cell.is_code for name in source.files_mentioned(cell.source)
-    }
-    beside = [path.parent / name for name in wanted if name.endswith(".py")]
-    modules = {file.name: file.read_bytes() for file in beside if file.is_file()}
-    job = prepare(master, found, modules)
-    ((_, outcomes),) = pool.run([job])
-    result = report(master, Submission(path.stem, job, found.damage()), outcomes)
+def check(
+    path: Path, cells: list[notebook.Cell], lab: Path | None, own: list[str], pool: Pool
+) -> int:
+    master = (read_master(lab) if lab else _master_of(path, cells)).with_students_files(own)
+    code = [cell.source for cell in cells if cell.is_code]
+    beside = companions.beside(path.parent, code, data=False)
+    beside |= {name: path.parent / name for name in master.files if (path.parent / name).is_file()}
+    files = {name: read_file((name,), file.read_bytes) for name, file in beside.items()}
+    work = prepare(master, match(master, cells), files)
+    ((_, outcomes),) = pool.run([work.job])
+    submission = Submission(path.stem, Origin(File((path.name,)), None), work, work.notes)
+    result = report(master, submission, outcomes)
     print(feedback.text(master.name, result))
     return int(result.total < result.out_of)
 
 
-def grade(lab: Path, files: list[File], destination: Destination, pool: Pool) -> int:
-    master = read_master(lab)
-    everyone = submissions(master, files)
-    if not everyone:
-        raise Refused("there are no submissions among the files")
-    if master.by_hand:
-        print(f"Left out, for marking by hand: {', '.join(master.by_hand)}", file=sys.stderr)
-    reports = _run_class(master, everyone, pool)
-    pages = [feedback.page(master.name, each) for each in reports]
-    names = feedback.page_names(reports)
-    destination.write(table(reports), dict(zip(names, pages, strict=True)))
-    stale = sorted({page.name for page in destination.feedback.glob("*.html")} - set(names))
-    if stale:
-        print(f"Pages that are not from this grading: {', '.join(stale)}", file=sys.stderr)
-    mean = sum(each.total for each in reports) / len(reports)
-    noted = sum(bool(each.notes) for each in reports)
-    print(
-        f"Graded {len(reports)} submission{'s' * (len(reports) != 1)} of {master.name}: "
-        f"mean {mean:.1f} of {master.out_of:g}, {noted} with a note.\n"
-        f"Grades:   {destination.grades}\nFeedback: {destination.feedback}"
-    )
-    return 0
+def _handout(master: Master) -> dict[str, Path]:
+    """What the blank needs, less any file that only a solution or a hidden test names."""
+    blank = [part.blank for part in master.parts]
+    solved = "\n".join(part.source for part in master.parts)
+    files = {
+        name: path
+        for name, path in companions.beside(master.folder, blank).items()
+        if path.name not in solved or path.name in "\n".join(blank)
+    }
+    if master.check_file and master.check_file.parent != labs_folder():
+        files[master.check_file.name] = master.check_file  # the course's own come with the package
+        text = master.check_file.read_text(encoding="utf-8")
+        files |= companions.beside(master.folder, [text])
+    return files
 
 
 def _warn_of_borrowed_name(master: Master) -> None:
@@ -107,55 +101,25 @@ def _create(path: Path, content: bytes) -> None:
 
 
 def _master_of(path: Path, cells: list[notebook.Cell]) -> Master:
-    """The lab of the course that this notebook is most like, or else the notebook itself."""
+    """The lab of the course that this notebook is a copy of, or else the notebook itself."""
     declared = source.lab_name("\n".join(cell.source for cell in cells if cell.is_code))
+    for shipped in catalogue.shipped():
+        if declared == shipped.stem:
+            return read_master(shipped)
     likeness = []
-    for master in map(read_master, catalogue.shipped()):
+    for master in [] if declared else map(read_master, catalogue.shipped()):
         with suppress(Refused):
-            places = match(master, cells).places
-            likeness.append((sum(map(bool, places.values())) / len(places), master))
-        if declared == master.name:
-            return master
+            likeness.append((match(master, cells).likeness, master))
     share, best = max(likeness, key=lambda pair: pair[0], default=(0, None))
-    if best and share > 0.5 and not declared:  # a lecturer's variant has a name of its own
+    if best and share > 0.5:
         return best
     try:
         own = read_master(path)
     except Refused:
         if declared:  # a lecturer's lab, which lacks something
             raise
-        if best:
+        if best and match(best, cells).has_headings:
             return best
         raise Refused(f"{path} is not a lab of this course: name its master with --lab") from None
     print("This is not a lab of the course, so its own check cells are used.", file=sys.stderr)
     return own
-
-
-def _run_class(master: Master, everyone: list[Submission], pool: Pool) -> list[Report]:
-    """The master is run too, so that a fault in it or in this machine cannot fail a whole class."""
-    steps = [Step(part.name, part.source, part.kind == "check") for part in master.parts]
-    model = Job(steps, dict(master.files))
-    jobs = {i: each.job for i, each in enumerate(everyone) if each.job}
-    places = list(jobs)
-    outcomes: dict[int, list[Outcome]] = {}
-    done = len(everyone) - len(jobs)
-    pause = 0.1 if sys.stderr.isatty() else 10  # few lines in a log
-    with tqdm(
-        desc="Grading", total=len(everyone), initial=done, unit=" submissions", mininterval=pause
-    ) as bar:
-        for index, result in pool.run([model, *jobs.values()]):
-            if index == 0:
-                _require_full_marks(master, report(master, Submission("", model), result))
-            else:
-                outcomes[places[index - 1]] = result
-                bar.update()
-    return [report(master, each, outcomes.get(i, [])) for i, each in enumerate(everyone)]
-
-
-def _require_full_marks(master: Master, result: Report) -> None:
-    if result.total < result.out_of:
-        raise Refused(
-            "no grades were written, because the master itself does not get full marks. Is it the "
-            "solved version, are its packages installed, and are the limits high enough?\n"
-            + feedback.text(master.name, result)
-        )

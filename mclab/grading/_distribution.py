@@ -152,11 +152,11 @@ def _known(draws: Floats, mistakes: Mapping[str, Law]) -> str | None:
 def _slip(draws: Floats, law: Law) -> str:
     if np.ptp(draws) == 0:
         return "All the draws are equal. Is one draw, or a constant, repeated `size` times?"
+    if _only_a_tail_is_lost(draws, law):
+        return "A tail is missing. Are extreme values dropped or clipped, or out of reach?"
     for cause, mended in _mendings(draws, law):
         if np.isfinite(mended).all() and misfit(mended, law) is None:
             return cause
-    if _only_a_tail_is_lost(draws, law):
-        return "A tail is missing. Are extreme values dropped or clipped, or out of reach?"
     impossible = law.impossible(draws)
     if law.mass is not None and np.any(impossible % 1):
         return "Is a rounding step missing?"

@@ -1,4 +1,7 @@
-"""Grading thirty submissions of lab 1, beside plain ``nbgrader autograde`` on the same files."""
+"""Grading thirty submissions of lab 1, beside plain ``nbgrader autograde`` on the same files.
+
+Also, adding one late notebook to a class of 300 that has been graded.
+"""
 
 import copy
 import csv
@@ -15,8 +18,8 @@ import nbformat
 import numpy as np
 from nbgrader.api import Gradebook
 
-from mclab._marking.catalogue import locate
-from mclab._marking.master import Master, read_master
+from mclab._marking.lab.catalogue import locate
+from mclab._marking.lab.master import Master, read_master
 from tests.benchmarks import Row, elapsed
 
 Marks = dict[tuple[str, str], float]  # by student and exercise
@@ -42,6 +45,18 @@ def run(students: int = 30) -> Iterator[Row]:
     yield Row(measure, ours, theirs, "s", peer="nbgrader autograde", limit=0.333)
     different = sum(marks.get(key) != peer_marks.get(key) for key in marks | peer_marks)
     yield Row("marks that differ from nbgrader's", different, len(marks), "marks", "of", limit=0)
+    yield one_late_notebook()
+
+
+def one_late_notebook(students: int = 300) -> Row:
+    with tempfile.TemporaryDirectory() as name:
+        course = Path(name)
+        hand_in(read_master(locate("lab1")), course / "submitted", students + 1)
+        late = (course / "submitted" / "student00").rename(course / "late")
+        first = elapsed(lambda: command(course, "mclab", "grade", "lab1", "submitted"))
+        late.rename(course / "submitted" / "student00")
+        again = elapsed(lambda: command(course, "mclab", "grade", "lab1", "submitted"))
+    return Row(f"add one to {students} graded", again, first, "s", peer="the first run", limit=0.1)
 
 
 def hand_in(master: Master, folder: Path, students: int) -> None:
@@ -56,6 +71,8 @@ def hand_in(master: Master, folder: Path, students: int) -> None:
                 if luck < 0.2:
                     names = re.findall(r"(?m)^def (\w+)", cell.source)
                     cell.source += "".join(DISTORTION.format(name=name) for name in names)
+            if cell.id in solutions:  # or a result would be shared by like notebooks
+                cell.source += f"\nmine = {number}"
         path = folder / f"student{number:02}" / "lab1" / f"{master.name}.ipynb"
         path.parent.mkdir(parents=True)
         nbformat.write(notebook, path)
@@ -73,7 +90,8 @@ def command(course: Path, program: str, *arguments: str) -> None:
 def our_marks(course: Path) -> Marks:
     with (course / "grades.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
-    return {(row["student"], name): float(row[name]) for row in rows for name in list(row)[1:-3]}
+    names = list(rows[0])[1 : list(rows[0]).index("total")]
+    return {(row["student"], name): float(row[name]) for row in rows for name in names}
 
 
 def nbgrader_marks(course: Path) -> Marks:

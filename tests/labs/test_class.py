@@ -45,7 +45,7 @@ def folder(tmp_path_factory):
         "wrong.ipynb": handed_in(SOLUTIONS | wrong),
         "memorised.ipynb": handed_in({"cdf": memorised_cdf()}),
         "blank.ipynb": handed_in({}),
-        "old.ipynb": old,
+        "early.ipynb": old,
     }
     return write(tmp_path_factory.mktemp("course") / "class", notebooks).parent
 
@@ -55,11 +55,14 @@ def test_each_gets_what_it_deserves(folder, flags):
     assert main(["grade", "lab1", str(folder / "class"), "-o", str(folder / "g.csv"), *flags]) == 0
     graded = rows(folder / "g.csv")
     totals = {name: float(row["total"]) for name, row in graded.items()}
-    assert totals == {"right": 20, "wrong": 17.05, "memorised": 0, "blank": 0, "old": 20}
+    assert totals == {"right": 20, "wrong": 17.05, "memorised": 0, "blank": 0, "early": 20}
     assert [graded["wrong"][name] for name in ("darts", "bug", "offers")] == ["0", "1.8", "2.25"]
     notes = {name: row["note"] for name, row in graded.items() if row["note"]}
-    assert notes == {"old": version1.NOTE}
+    assert notes == {"early": version1.NOTE}
     page = (folder / "g-feedback" / "wrong.html").read_text(encoding="utf-8")
     assert "Are all n draws used" in page
     assert "data:image/png" in page
     assert "Model answer" not in page
+    assert "1×</strong> estimate_area: Are all n draws used" in (
+        folder / "g-overview.html"
+    ).read_text("utf-8")

@@ -57,5 +57,8 @@ def test_right_answers_earn_the_same_marks_under_the_same_columns(name, tmp_path
     (before,) = csv.DictReader(io.StringIO((SAMPLES / f"grades/{name}.csv").read_text("utf-8-sig")))
     assert before["total"] == "20"
     now = rows(tmp_path / "grades.csv")
+    for row in now.values():  # the written answers' columns follow the note
+        assert list(row).index("note") == list(before).index("note")
+    now = {student: {column: row[column] for column in before} for student, row in now.items()}
     assert now["ann"] == before | {"student": "ann", "note": NOTE}
     assert now["bo"] == before | {"student": "bo", "note": f"{NOTE}; metadata lost: every cell"}

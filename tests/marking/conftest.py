@@ -1,6 +1,6 @@
 import pytest
 
-from mclab._marking.master import read_master
+from mclab._marking.lab.master import read_master
 from tests.marking import tiny
 
 

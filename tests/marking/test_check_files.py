@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from mclab import cli
+from mclab._marking.lab.master import read_master
 from mclab._marking.limits import Refused
-from mclab._marking.master import read_master
 from mclab.cli import main
 from mclab.grading import _pace
 from tests.marking import tiny

@@ -8,9 +8,9 @@ import zipfile
 import pytest
 
 from mclab._marking import limits
-from mclab._marking.files import list_files
+from mclab._marking.export.files import list_files
+from mclab._marking.export.submissions import export_of, submissions
 from mclab._marking.limits import Refused
-from mclab._marking.submissions import submissions
 from tests.marking.tiny import Work, cell, notebook, write, zipped
 
 RIGHT, BLANK, WRONG = Work(), Work.blank(), Work(root="root = 4")
@@ -137,10 +137,14 @@ EXPORTS = {
 }
 
 
+def everyone_in(master, root):
+    return submissions(master, export_of(master, list_files(root)))
+
+
 def found(master, root):
-    everyone = submissions(master, list_files(root))
+    everyone = everyone_in(master, root)
     assert len({each.student for each in everyone}) == len(everyone)
-    return {each.student: GRADED if each.job else "; ".join(each.notes) for each in everyone}
+    return {each.student: GRADED if each.work else "; ".join(each.notes) for each in everyone}
 
 
 def in_zip(folder, content):
@@ -158,8 +162,8 @@ def test_each_student_gets_a_row(master, tmp_path, name, as_zip):
 
 
 def test_the_attempt_is_chosen_over_the_blank_and_the_checkpoint(master, tmp_path):
-    al, *_ = submissions(master, list_files(write(tmp_path, EXPORTS["several notebooks"][0])))
-    assert RIGHT["root-answer"]["source"] in [step.source for step in al.job.steps]
+    al, *_ = everyone_in(master, write(tmp_path, EXPORTS["several notebooks"][0]))
+    assert RIGHT["root-answer"]["source"] in [step.source for step in al.work.job.steps]
     assert sorted(al.notes) == [
         "left out a-blank.ipynb: not attempted",
         "left out lab2.ipynb: wrong lab: it has none of the exercises of tiny",
@@ -176,13 +180,13 @@ def test_the_attempt_is_chosen_over_the_blank_and_the_checkpoint(master, tmp_pat
     ],
 )
 def test_a_doubtful_name_is_noted(master, tmp_path, path, notes):
-    (only,) = submissions(master, list_files(write(tmp_path, {path: RIGHT})))
+    (only,) = everyone_in(master, write(tmp_path, {path: RIGHT}))
     assert only.notes == notes
 
 
 def test_a_broken_file_beside_a_blank_is_named(master, tmp_path):
     write(tmp_path, {"al/tiny.ipynb": BLANK, "al/mine.ipynb": "{"})
-    (al,) = submissions(master, list_files(tmp_path))
+    (al,) = everyone_in(master, tmp_path)
     assert "mine.ipynb: broken notebook" in al.notes[0]
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from mclab._marking.lab.master import read_master
 from mclab._marking.limits import Refused
-from mclab._marking.master import read_master
 from tests.marking.tiny import Work, cell, notebook, write
 
 ANSWER = cell("x = 1", "x-answer", solution=True)

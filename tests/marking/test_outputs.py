@@ -5,9 +5,11 @@ import base64
 import pytest
 from bs4 import BeautifulSoup
 
-from mclab._marking.feedback import page_names
-from mclab._marking.marks import Mark, Report
-from mclab._marking.table import table
+from mclab._marking.export.submissions import Submission
+from mclab._marking.marks.automatic import Mark
+from mclab._marking.marks.report import Report
+from mclab._marking.reports.pages import page_names
+from mclab._marking.reports.table import table
 from tests.marking.tiny import Work, cell, grade, master, write, zipped
 
 MARKUP = "<script>alert(1)</script>"
@@ -76,14 +78,21 @@ def page(graded, folder):
 
 def test_the_csv_is_as_excel_wants_it(graded, folder):
     lines = (folder / "grades.csv").read_bytes().split(b"\r\n")
-    assert lines[0] == b"\xef\xbb\xbfstudent,double,square,root,law,partly,total,out_of,note"
+    assert (
+        lines[0]
+        == b"\xef\xbb\xbfstudent,double,square,root,law,partly,total,out_of,note,essay,awaiting"
+    )
     assert lines[-2].startswith('"Zoë, ""Z""",1,2,4,1,1,9,9,'.encode())
     assert "'=1+1" in graded
 
 
 @pytest.mark.parametrize("name", ["=A1", "+1", "-1", "@SUM(A1)", "\t=A1", "\r=A1", " =A1", "a;=A1"])
 def test_no_name_or_note_is_a_formula(name):
-    row = table([Report(name, [Mark("a", 1, 1)], [name])]).decode().splitlines()[1]
+    row = (
+        table([Report(Submission(name, None), [Mark("a", 1, 1)], [], [name])], "plain")
+        .decode()
+        .splitlines()[1]
+    )
     starts = [piece.strip()[0] for field in row.split(",") for piece in field.split(";")]
     assert not set(starts) & set("=+-@")
 
@@ -138,7 +147,7 @@ def test_pages_left_from_an_earlier_grading_are_named(tmp_path, capsys):
 
 def test_page_names_are_distinct_and_valid_on_windows():
     names = ["a/b", "a:b", "A_B", "con", "..", "é" * 300]
-    assert page_names([Report(name, [], []) for name in names]) == [
+    assert page_names(names) == [
         *["a_b.html", "a_b (2).html", "A_B (3).html", "con_.html", "_.html"],
         "é" * 75 + ".html",
     ]

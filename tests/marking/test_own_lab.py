@@ -2,9 +2,10 @@
 
 import pytest
 
-from mclab._marking import catalogue, commands, notebook
+from mclab._marking import commands
+from mclab._marking.lab import catalogue, notebook
+from mclab._marking.lab.master import read_master
 from mclab._marking.limits import Refused
-from mclab._marking.master import read_master
 from mclab.cli import main
 from tests.marking import tiny
 from tests.marking.tiny import cell, grade, write

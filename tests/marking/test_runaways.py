@@ -12,7 +12,7 @@ import time
 import psutil
 import pytest
 
-from mclab._marking import pool
+from mclab._marking.run import pool
 from tests.marking.tiny import FULL, Work, grade, marks, master, write
 
 LOOP = "import time; end = time.time() + 60\n    while time.time() < end: pass"

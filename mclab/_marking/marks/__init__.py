@@ -1,0 +1,1 @@
+"""Marks: those that the checks give, and those that the lecturer types."""

@@ -1,0 +1,1 @@
+"""Run submissions: a `plan` becomes a `job`, which the `pool` gives to a `supervisor`."""
