@@ -325,8 +325,9 @@ def test_the_raffles_blank_says_nothing_of_where_the_bugs_are():
 
 def test_one_wrong_answer_costs_only_its_own_share():
     namespace = LAB.namespace(RIGHT["gamma"].replace("< chance", "< chance / 2"))
-    results = LAB.exercises["gamma"]._judge(namespace, NOTEBOOK_KEY)
+    results = list(LAB.exercises["gamma"]._judge(namespace, NOTEBOOK_KEY))
     assert [result.earned for result in results] == [0, 0.9, 0.2]
+    assert str(results[0].failure).startswith("gamma_darts(rng, n=")
 
 
 # The exact laws of the check file, found by other routes.

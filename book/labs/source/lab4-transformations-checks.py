@@ -299,11 +299,12 @@ def the_darts(cases, gamma_darts):
             cause = "Make n proposals, and return only those that are kept."
         elif shape > 100:
             cause = "Small shapes work, so suspect overflow. Use logarithms."
-        assert is_plausible(len(values), n, share), (
+        if is_plausible(len(values), n, share):
+            return values[:size]
+        raise grading.CheckFailed(
             f"gamma_darts(rng, n={n}, shape={shape}) returned {len(values):,} values, where "
             f"about {n * share:,.0f} are expected. {cause}"
         )
-        return values[:size]
 
     def number_that_gamma_darts_keeps(rng, size, n, shape):
         return [len(kept(rng, n, shape)) for _ in range(size)]
