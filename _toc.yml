@@ -66,6 +66,9 @@ parts:
       - file: book/reference/notation
       - file: book/reference/from-r
       - file: book/reference/teaching
+      - file: book/reference/grading
+      - file: book/reference/grader
+      - file: book/reference/writing-a-lab
       - file: book/reference/checks
       - file: book/reference/api
       - file: book/reference/generators

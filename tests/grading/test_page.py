@@ -7,10 +7,12 @@ from mclab import grading
 from mclab.grading import _estimates
 
 PAGE = (Path(__file__).parents[2] / "book/reference/checks.md").read_text(encoding="utf-8")
-CODE = "\n".join(re.findall(r"(?s)```python\n(.*?)```", PAGE))
+CHECKS, CODE = re.findall(r"(?s)```python\n(.*?)```", PAGE)
 
 
-def test_the_example_prints_the_feedback_shown_and_passes_once_mended(capsys, monkeypatch):
+def test_the_example_prints_the_feedback_shown_and_passes_once_mended(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    Path("waiting-checks.py").write_text(CHECKS, encoding="utf-8")
     monkeypatch.delenv("NBGRADER_EXECUTION", raising=False)
     exec(CODE, {})
     assert f"```text\n{capsys.readouterr().out}```" in PAGE
