@@ -48,7 +48,7 @@ def check_long_run(call, name, chain, shares, gap, cause):
 
     The margin is from Hoeffding's inequality for a reversible chain whose spectral gap is at least
     `gap`: a share is out by d with a chance below 2 exp(-2 n d² gap / (2 - gap)). The lab's tests
-    compute the gaps, and show that the burn-in leaves no trace of the start.
+    compute the gaps on grids, and show that the burn-in leaves no trace of the start.
     """
     kept = chain[BURN_IN:]
     margin = math.sqrt(math.log(2 / LEVEL) * (2 - gap) / (2 * len(kept) * gap))
@@ -805,9 +805,10 @@ def the_sweeps(cases, gibbs_chain):
                     (f"below {low:.3g}", draws < low, -np.expm1(-rate * low)),
                     (f"above {high:.3g}", draws > high, np.exp(-rate * high)),
                 ]:
-                    seen, expected = f"{name} {tail} {hits.sum()} times", f"{chances.sum():.0f}"
+                    seen = f"{hits.sum()} sweeps with {name} {tail}"
+                    expected = f"about {chances.sum():.0f}"
                     cause = "Is a tail missing, because extreme values are clipped or drawn again?"
-                    require(plausible(hits, chances), call, seen, f"about {expected}", cause)
+                    require(plausible(hits, chances), call, seen, expected, cause)
 
     case = cases.number(5, 20), (cases.number(0.01, 0.1), far[1])
     firsts = np.vstack([scaled(cases.rng, 1, *case) for _ in range(300)])
@@ -885,7 +886,8 @@ def search(rng, annealed, temperatures, costs, start, as_state=int):
     least = min(costs[start], costs[offers].min())
     found = [i for i in {start, *offers.tolist()} if np.array_equal(best, as_state(i))]
     cause = "Is the last state returned, or a cost? Return the cheapest state, which may be start."
-    seen = f"{best!r:.60}, " + (f"which costs {costs[found[0]]}" if found else "no state visited")
+    worth = f"costs {costs[found[0]]}" if found else "is no state that was visited"
+    seen = f"the result {best!r:.60}, which {worth}"
     expected = f"the cheapest state visited, which costs {least}"
     require(found and costs[found[0]] == least, call, seen, expected, cause)
     return call, places, rises, moved
