@@ -1,4 +1,7 @@
-"""Lab 7's check cells, run against right and wrong answers in the manner of test_lab1.py."""
+"""Lab 7's checks, run against right and wrong answers in the manner of test_lab1.py."""
+
+import itertools
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -99,6 +102,23 @@ CENTRE = "2 * value - replicates.mean()"
 SAMPLES = "population[rng.integers(len(population), size=(size, n))]"
 MAXIMA = "max(x) * rng.random(size) ** (1 / len(x))"
 P_VALUE = "np.mean(np.append(values, observed) > observed - 1e-9)"
+DEAL = "rng.shuffle(pooled)"
+SIZE_BY_N = "rng.integers(len(population), size=(size, n))"
+BALANCED = "rng.permutation(np.arange(size * {n}) % len({data})).reshape(size, {n})"
+SLIDING = (
+    "np.lib.stride_tricks.sliding_window_view(rng.integers(len({data}), size=size + {n} - 1), {n})"
+)
+POOLED = (
+    "rng.integers(len({data}), size=(size // 2 + 1, {n}))[rng.integers(size // 2 + 1, size=size)]"
+)
+CLIPPED = "(lambda y: np.clip(y, *np.quantile(y, [{}, {}], method='nearest')))({})"
+LOST_TAILS = [(0.001, 1), (0, 0.999)]
+
+
+def by_rows(picks):
+    """Replicates from a table of row numbers."""
+    return f"[statistic(data[i]) for i in {picks.format(data='data', n='len(data)')}]"
+
 
 # The exercise, a piece of its right answer, what is typed in its place, and the feedback.
 WRONG = [
@@ -114,6 +134,21 @@ WRONG = [
     ("resample", "rng.choice", "np.random.choice", "different results"),
     ("resample", REPLICATES, READY_MADE, "ready-made bootstrap"),
     ("resample", REPLICATES, SCIPYS, "ready-made bootstrap"),
+    ("resample", REPLICATES, by_rows(BALANCED), "equally often"),
+    ("resample", REPLICATES, by_rows(SLIDING), "more than one draw"),
+    ("resample", REPLICATES, by_rows(POOLED), "Draw each afresh"),
+    ("resample", REPLICATES, f"[statistic({RESAMPLE})] * size", "100% of the draws are"),
+    ("resample", REPLICATES, f"sorted({REPLICATES})", "sorted"),
+    ("resample", RESAMPLE, f"rng.choice({RESAMPLE}, len(data))", "any of the data's"),
+    ("resample", RESAMPLE, "rng.choice(np.unique(data, axis=0), len(data))", "any of the data's"),
+    ("resample", RESAMPLE, "rng.choice(data, min(len(data), 15))", "len(data) observations"),
+    ("resample", RESAMPLE, f"{RESAMPLE}.astype(int)", "any of the data's"),
+    *[
+        ("resample", REPLICATES, CLIPPED.format(*cut, REPLICATES), "tail is missing")
+        for cut in LOST_TAILS
+    ],
+    ("ideal", "    t = [", "    x = np.unique(x)\n    t = [", "some values of x are equal"),
+    ("ideal", "np.mean(t) - statistic(x)", "abs(np.mean(t) - statistic(x))", "sign is wrong"),
     ("ideal", "np.std(t)", "np.std(t, ddof=1)", "not one fewer"),
     ("ideal", ORDERED, "combinations_with_replacement(range(len(x)), len(x))", "every order"),
     ("ideal", "np.mean(t) - statistic(x)", "statistic(x) - np.mean(t)", "sign is wrong"),
@@ -124,20 +159,32 @@ WRONG = [
     ("slope", ", fisher=False", "", "3 taken off"),
     ("slope", "(kurtosis - 1)", "2", "that of the replicates"),
     ("slope", "np.std(replicates)", "stats.sem(replicates)", "not divided"),
+    (
+        "slope",
+        "2 * value - np.mean(replicates)",
+        "value - abs(np.mean(replicates) - value)",
+        "bias is added",
+    ),
+    ("slope", "len(replicates)", "20_000", "SD of the replicates"),
     ("slope", "0.085", "0.1336", "whole rows"),
     ("jackknife", "(n - 1) / n", "1 / n", "hence the factor"),
     ("jackknife", "(n - 1) / n * ", "", "divisor n - 1"),
     ("jackknife", "t.mean()", "statistic(data)", "their own mean"),
     ("jackknife", "np.arange(n) != i", "data != data[i]", "occurs again"),
     ("jackknife", JACKKNIFE, "jackknife(data, statistic).se", "ready-made jackknife"),
+    ("jackknife", "data[np.arange(n) != i]", "np.delete(data, i)", "IndexError"),
     ("jackknife", "3.0", "2", "midpoint"),
     ("intervals", "(1 - level) / 2", "(1 - level)", "only half"),
-    ("intervals", "(1 - level) / 2", "0.025", "answer for percentile_interval"),
+    ("intervals", "(1 - level) / 2", "0.025", "Is `level` used"),
     ("intervals", "replicates - value", "value - replicates", "the percentile interval"),
     ("intervals", "replicates - value", "replicates - 2 * replicates.mean() + value", "Reflect"),
     ("intervals", "+ 50 * level, 50 -", "- 50 * level, 50 +", "another order"),
     ("intervals", CENTRE, "value", "not been taken off"),
     ("intervals", CENTRE, "replicates.mean()", "bias is added"),
+    ("intervals", "interval(level,", "interval(0.95,", "Is `level` used"),
+    ("intervals", "np.sort(replicates)[[k, -k]]", "np.sort(replicates)[[k + 5, -k]]", "histogram"),
+    ("studentized", "r.mean() - x.mean()", "r.mean() - resamples.mean()", "mean of x"),
+    ("studentized", "    t = [", "    level = 0.95\n    t = [", "Is `level` used"),
     ("studentized", "/ sd", "/ x.std()", "the basic interval"),
     ("studentized", "(r.mean() - x.mean())", "(x.mean() - r.mean())", "Now solve"),
     ("studentized", "axis=1", "axis=1, ddof=1", "same formula"),
@@ -148,6 +195,26 @@ WRONG = [
     ("bca", "z0 + 1 /", "1 /", "in front"),
     ("bca", '"mean"', '"strict"', "not none"),
     ("bca", '"mean"', '"weak"', "not all"),
+    ("bca", "stats.skew(left_out)", "abs(stats.skew(left_out))", "acceleration has the wrong sign"),
+    (
+        "bca",
+        "stats.skew(left_out)",
+        "stats.moment(left_out, 3, center=value) / stats.moment(left_out, 2, center=value) ** 1.5",
+        "mean of left_out",
+    ),
+    ("coverage", SIZE_BY_N, BALANCED.format(data="population", n="n"), "shares fixed"),
+    ("coverage", SIZE_BY_N, SLIDING.format(data="population", n="n"), "more than one draw"),
+    (
+        "coverage",
+        SIZE_BY_N,
+        "np.tile(rng.integers(len(population), size=n), (size, 1))",
+        "100% of the draws are",
+    ),
+    ("coverage", "interval(rng, x)", "interval(np.random.default_rng(1), x)", "of its own"),
+    *[
+        ("coverage", "return found", f"return {CLIPPED.format(*cut, 'found')}", "tail is missing")
+        for cut in [(0.002, 1), (0, 0.998)]
+    ],
     ("coverage", ") - int(", ") * -1 + int(", "signs are swapped"),
     ("coverage", "np.mean(population)", "np.mean(x)", "not of the sample"),
     ("coverage", "np.mean(population)", "np.median(population)", "fresh sample"),
@@ -160,6 +227,16 @@ WRONG = [
     ("maximum", "max(x) *", "min(x) + np.ptp(x) *", "starts at 0"),
     ("maximum", " ** (1 / len(x))", "", "single waits"),
     ("maximum", "len(x)", "3", "len(x) uniform draws"),
+    ("maximum", "len(x)", "len(set(x))", "len(x) uniform draws"),
+    ("maximum", "rng.random(size)", "rng.uniform(0.001, 1, size)", "tail is missing"),
+    ("maximum", "rng.random(size)", "rng.uniform(0, 0.999, size)", "tail is missing"),
+    (
+        "maximum",
+        "rng.random(size)",
+        "((rng.permutation(size) + rng.random(size)) / size)",
+        "shares fixed",
+    ),
+    ("maximum", "rng.random(size)", "np.sort(rng.random(size))", "sorted"),
     ("maximum", "0.656", "0.632", "the limit"),
     ("maximum", " 0.0,", " 0.95,", "in order"),
     ("maximum", "18.3", "16.5", "Use the ratio"),
@@ -169,6 +246,17 @@ WRONG = [
     ("shuffle", "> observed - 1e-9", ">= observed", "rounding has broken"),
     ("shuffle", "np.append(values, observed) >", "np.abs([*values, observed]) >", "two-sided"),
     ("shuffle", "len(x)", "len(y)", "sizes of the groups"),
+    ("shuffle", DEAL, f"values or {DEAL}", "each deal afresh"),
+    ("shuffle", DEAL, f"len(values) % 2 or {DEAL}", "each deal afresh"),
+    (
+        "shuffle",
+        DEAL,
+        "pooled = np.roll(pooled, 1) if values else rng.permutation(pooled)",
+        "afresh",
+    ),
+    ("shuffle", DEAL, "pooled = np.roll(pooled, rng.integers(len(pooled)))", "each deal afresh"),
+    ("shuffle", "1e-9", "0.01", "x=[0.001]"),
+    ("shuffle", "range(size)", "range(min(size, 99))", "impossible values"),
     ("shuffle", "range(size)", "range(size + 1)", "impossible values"),
     (
         "shuffle",
@@ -188,14 +276,51 @@ def solved():
 TestAnswers = answer_tests(LAB, RIGHT, WRONG)
 
 
-@pytest.mark.parametrize("method", ["higher", "inverted_cdf", "weibull", "hazen"])
+METHODS = ["lower", "higher", "inverted_cdf", "closest_observation", "weibull", "hazen"]
+RANKS = ["np.floor(len(x) * p) - 1", "np.ceil(len(x) * p)", "np.round((len(x) + 1) * p) - 1"]
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        *(f"np.quantile(x, p, method={method!r})" for method in METHODS),
+        *(f"np.sort(x)[({rank}).astype(int)]" for rank in RANKS),
+    ],
+)
 @pytest.mark.parametrize("exercise", ["intervals", "studentized", "bca"])
-def test_any_usual_definition_of_a_quantile_passes(exercise, method, capsys):
+def test_any_usual_definition_of_a_quantile_passes(exercise, definition):
     answer = LAB.answer(exercise)
     assert "np.quantile" in answer
-    quantile = f"def quantile(x, p):\n    return np.quantile(x, p, method={method!r})"
-    LAB.check(exercise, quantile, answer.replace("np.quantile", "quantile"))
-    assert "passed" in capsys.readouterr().out
+    quantile = f"def quantile(x, p):\n    p = np.array(p)\n    return {definition}"
+    LAB.check(exercise, quantile, answer.replace("np.quantile", "quantile"), keys=["", "a", "b"])
+
+
+def test_answers_as_accurate_as_the_task_says_pass():
+    for exercise, name, decimals in [
+        ("ideal", "ideal_bootstrap", 4),
+        ("slope", "summarise", 4),
+        ("jackknife", "jackknife_se", 4),
+        ("intervals", "basic_interval", 2),
+        ("bca", "bca_interval", 2),
+    ]:
+        rounded = f"full = {name}\n{name} = lambda *args: np.round(full(*args), {decimals})"
+        LAB.check(exercise, RIGHT[exercise], rounded)
+
+
+def test_a_resample_may_be_made_from_counts():
+    counted = "np.repeat(data, rng.multinomial(len(data), [1 / len(data)] * len(data)), axis=0)"
+    LAB.check("resample", RIGHT["resample"].replace(RESAMPLE, counted))
+
+
+def test_a_helper_may_have_any_name_that_the_checks_use():
+    helpers = "gap_in_means = law_of_p = tails = correlation = None"
+    for exercise in ("jackknife", "intervals", "shuffle"):
+        LAB.check(exercise, RIGHT[exercise], helpers)
+
+
+def test_one_missing_interval_costs_only_its_own_share(capsys):
+    LAB.namespace(RIGHT["intervals"], "percentile_interval = ...", 'lab.check("intervals")')
+    assert "intervals: partly right, 1.4 of 2 points" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -240,6 +365,26 @@ def test_the_monte_carlo_error_is_the_spread_of_the_standard_error(solved):
     runs = np.random.default_rng(1).gamma(4, size=(1000, 2000))
     _, errors, claimed = np.transpose([solved["summarise"](4, run) for run in runs])
     estimators.variance(errors).check(np.mean(claimed**2))
+
+
+def test_the_law_of_a_total_is_that_of_all_the_resamples():
+    values = np.array([-1.25, 0, 0, 3.5])
+    totals = Counter(map(sum, itertools.product(values, repeat=3)))
+    listed = {total: count / 64 for total, count in totals.items()}
+    assert LAB.checks["law_of_total"](values, 3) == pytest.approx(listed)
+
+
+def test_the_simulated_answers_agree_with_the_masters_runs(solved):
+    assert abs(solved["slope_se"] - LAB.checks["SLOPE_SE"]) < 5 * solved["its_error"]
+    estimators.mean(solved["found"] == 0).check(LAB.checks["PERCENTILE_COVERAGE"])
+
+
+def test_the_model_answers_figures(solved):
+    kurtosis = stats.kurtosis(solved["slopes"], fisher=False)
+    assert 230 < (kurtosis - 1) / (4 * 0.05**2) < 320
+    claims = solved["all_claims"]
+    assert round(claims.mean()) == 2039
+    assert round(np.sort(claims)[-50:].sum() / claims.sum(), 2) == 0.46
 
 
 def test_the_slopes_tolerance_is_ten_monte_carlo_errors(solved):
