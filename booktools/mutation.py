@@ -67,11 +67,13 @@ def judge(path: Path, only: list[str], key: str) -> Counter[str]:
             exec(part.source if part.kind != "check" else "", notebook)
     counts: Counter[str] = Counter()
     for name in only or exercises:
+        (cell,) = (part for part in master.parts if part.name == f"{name}-answer")
+        with contextlib.redirect_stdout(io.StringIO()):
+            exec(cell.source, notebook)  # a later answer may reuse one of its names
         started = time.process_time()
         if not passes(exercises[name], notebook, key):
             sys.exit(f"{master.name}: the solution of {name} does not pass")
         seconds = 1 + 5 * (time.process_time() - started)
-        (cell,) = (part for part in master.parts if part.name == f"{name}-answer")
         for mutant in mutants(cell.source):
             outcome = fate(mutant.code, exercises[name], notebook, key, seconds)
             if outcome == "survived":

@@ -28,6 +28,7 @@ MET_THROUGH = {
     "generators.rank_test": "generators.battery",
     "generators.weight_test": "generators.battery",
     "grading.Cases": "grading.Exercise",
+    "grading.CheckFailed": "grading.Lab",
     "grading.NotAttempted": "grading.Lab",
     "grading.conceal": "grading.check_choice",
     "samplers.Accepted": "samplers.rejection",

@@ -103,7 +103,7 @@ def _explanation(failure: CheckFailed) -> str:
     """The feedback's rows, with its plot beside them, or below on a narrow screen."""
     rows = []
     for label, text in (failure._rows or {"": str(failure)}).items():
-        name = f'<strong style="flex:0 0 7em">{label}</strong>' if label else ""
+        name = f'<strong style="flex:0 0 8em">{label}</strong>' if label else ""
         said = html.escape("\n".join(line.strip() for line in text.splitlines()))
         said = f'<span style="flex:1 1 13em;white-space:pre-line">{said}</span>'
         rows.append(f'<div style="display:flex;flex-wrap:wrap">{name}{said}</div>')

@@ -9,7 +9,7 @@ from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
-from tests.labs.masters import NAMES, Master
+from tests.labs.masters import NAMES, Master, run
 
 
 def failures(lab, exercise, namespace, keys):
@@ -41,6 +41,8 @@ def main():
         with contextlib.redirect_stdout(io.StringIO()):
             solved = lab.solved()
         for exercise in only.split(",") if only else lab.points:
+            with contextlib.redirect_stdout(io.StringIO()):
+                run(lab.answer(exercise), solved)  # a later answer may reuse one of its names
             print(f"{short} {exercise:<12}", end="")
             failed += failures(lab, exercise, solved, keys)
             failed += failures(lab, exercise, lab.namespace(other[exercise]), keys)

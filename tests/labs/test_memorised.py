@@ -13,7 +13,7 @@ import pytest
 
 from mclab.grading._exercise import total
 from mclab.grading._ledger import MARKING_KEY
-from tests.labs.masters import NAMES, NOTEBOOK_KEY, Master
+from tests.labs.masters import NAMES, NOTEBOOK_KEY, Master, run
 
 
 def outline(value):
@@ -56,6 +56,8 @@ def memorised(name):
         solved = lab.solved()
     earned, passed = [], []
     for exercise in lab.exercises.values():
+        with contextlib.redirect_stdout(io.StringIO()):
+            run(lab.answer(exercise._name), solved)  # a later answer may reuse one of its names
         answers = {name: solved[name] for part in exercise._parts for name in part.answers}
         memories = {name: Memory(each) for name, each in answers.items() if callable(each)}
         list(exercise._judge(answers | memories, NOTEBOOK_KEY))

@@ -4,6 +4,7 @@ import re
 from functools import cache
 
 import jinja2
+from markupsafe import Markup, escape
 
 _RESERVED = re.compile(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)")  # by Windows
 
@@ -31,4 +32,10 @@ def _environment() -> jinja2.Environment:
     loader = jinja2.PackageLoader(__package__)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     environment.filters["number"] = "{:g}".format
+    environment.filters["bold"] = _bold
     return environment
+
+
+def _bold(markdown: str) -> Markup:
+    """The lecturer's own text, with its headings and strong words in bold. The rest stays text."""
+    return Markup(re.sub(r"(?m)\*\*(.+?)\*\*|^#+ (.+)", r"<b>\1\2</b>", str(escape(markdown))))
