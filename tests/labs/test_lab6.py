@@ -321,6 +321,16 @@ class TestPretendedSimulations:
             judge_in_place(exercise, fewer, key)
 
 
+@pytest.mark.parametrize("exercise", ["level", "power", "coverage"])
+def test_a_noisy_formula_that_is_rounded_to_a_count_fails(exercise):
+    def rounded(right, rng, m, *case):
+        value, se = exact_and_error(exercise, m, case)
+        return round(m * value + rng.uniform(-1, 1)) / m, se
+
+    with pytest.raises(grading.CheckFailed, match="by a formula"):
+        judge_in_place(exercise, rounded, "marking")
+
+
 @pytest.mark.parametrize(("exercise", "most"), [("level", 6_000), ("power", 4_600)])
 def test_there_is_time_for_a_scipy_test_in_each_replication(exercise, most):
     asked = []

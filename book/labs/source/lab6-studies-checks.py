@@ -325,9 +325,12 @@ def check_short_runs(function, rng, case, exact, hint=""):
     """That rates scatter as their standard error says. Right work fails under once in 10⁸."""
     runs, m = 120, 10
     hits = m * np.array([rate_and_error(function, rng, m, case)[0] for _ in range(runs)])
-    chances = stats.binom.pmf(np.arange(m + 1), m, exact)
-    tallies = np.sum(abs(hits[:, None] - np.arange(m + 1)) < 0.01, axis=0)
-    if tallies.sum() == runs and believable(tallies, runs, chances, 1e-8 / (m + 1)).all():
+    # The number of runs with from `least` to `most` hits is binomial too, for every such range.
+    least, most = np.triu_indices(m + 1)
+    chances = stats.binom.cdf(most, m, exact) - stats.binom.cdf(least - 1, m, exact)
+    inside = np.sum((least <= hits.round()[:, None]) & (hits.round()[:, None] <= most), axis=0)
+    are_counts = np.allclose(hits, hits.round(), atol=0.01)
+    if are_counts and believable(inside, runs, chances, 1e-8 / least.size).all():
         return
     sd = math.sqrt(m * exact * (1 - exact))
     cause = f"Is the rate a count of hits in exactly m independent replications, over m? {hint}"
