@@ -12,7 +12,7 @@ from mclab.grading._counts import check_counts
 from mclab.grading._distribution import check_law
 from mclab.grading._estimates import check_estimate
 from mclab.grading._exercise import Cases, Exercise
-from mclab.grading._feedback import CheckFailed, NotAttempted
+from mclab.grading._feedback import CheckFailed, NotAttempted, failure
 from mclab.grading._independence import check_independence
 from mclab.grading._lab import Lab
 from mclab.grading._method import check_method
@@ -39,5 +39,6 @@ __all__ = [
     "check_scatter",
     "check_value",
     "conceal",
+    "failure",
     "result_of",
 ]

@@ -54,7 +54,26 @@ def failure(
     hint: str = "",
     plot: Plot | None = None,
 ) -> CheckFailed:
-    """Feedback in the one form that all checks share."""
+    """Feedback in the form that all the checks share, for a check of your own to raise.
+
+    Parameters
+    ----------
+    subject, seen, expected : str
+        What was checked, what it gave, and what it should have given.
+    cause : str or None
+        The likely cause.
+    hint : str, optional
+    plot : callable, optional
+        Draws on the Matplotlib axes that it is given. The plot is shown beside the feedback.
+
+    Examples
+    --------
+    >>> print(failure("shuffle([1, 2])", "[2, 2]", "each card once", "Is a card overwritten?"))
+    Checked:      shuffle([1, 2])
+    Seen:         [2, 2]
+    Expected:     each card once
+    Likely cause: Is a card overwritten?
+    """
     rows = {"Checked": subject, "Seen": seen, "Expected": expected}
     rows |= {"Likely cause": cause or "", "Hint": hint}
     rows = {label: text for label, text in rows.items() if text}
