@@ -301,6 +301,16 @@ def test_a_standard_error_that_is_a_fifth_too_small_fails(name, solved):
     assert_fails(ESTIMATORS[name][0], solved | {name: boastful}, "Seen: +standard error")
 
 
+@pytest.mark.parametrize("name", ["ball_darts", "ball_chords"])
+def test_a_formula_for_the_volume_fails_even_with_noise_of_the_right_size(name, solved):
+    def formula(rng, n, dim):
+        law = LAB.checks["law_of_dart" if name == "ball_darts" else "law_of_chord"](dim)
+        return rng.normal(law.mean, law.sd / n**0.5), law.sd / n**0.5
+
+    assert_fails("ball", solved | {name: formula}, "what 50 draws give")
+    assert 50 * LAB.checks["law_of_dart"](24).mean / 2**24 < 1e-8
+
+
 @pytest.mark.parametrize("medal", MEDALS)
 def test_a_medal_is_not_won_by_remembering_the_notebooks_rivers(medal, solved):
     known, probe = {}, np.full(8, 2.0)

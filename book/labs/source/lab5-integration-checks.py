@@ -257,6 +257,16 @@ def check_volume(cases, function, law_of, mistakes, hint):
         check_centre(function, law, (dim,), n=n, mistakes=wrong, hint=hint)
     for dim in (2, drawn):
         check_spread(function, law_of(dim), (dim,), hint="The n points must be independent.")
+    # In so many dimensions, one of 50 darts or lines meets the ball less than once in 10⁸.
+    dim, rng = cases.integer(25, 40), np.random.default_rng(cases.integer(0, 2**62))
+    value, _ = grading.result_of(as_pair(function), (50, dim), shape=(2,), rng=rng)
+    if value != 0:
+        raise failure(
+            f"{function.__name__}(rng, n=50, dim={dim})",
+            f"estimate {value:.5g}",
+            "0, which is what 50 draws give in so many dimensions",
+            "Is the value worked out by a formula, or is a number fixed that depends on dim?",
+        )
 
 
 @ball.part(points=0.9)
