@@ -67,7 +67,8 @@ def judge(path: Path, only: list[str], key: str) -> Counter[str]:
             exec(part.source if part.kind != "check" else "", notebook)
     counts: Counter[str] = Counter()
     for name in only or exercises:
-        (cell,) = (part for part in master.parts if part.name == f"{name}-answer")
+        check = [part.name for part in master.parts].index(name)
+        cell = [part for part in master.parts[:check] if part.kind == "answer"][-1]
         with contextlib.redirect_stdout(io.StringIO()):
             exec(cell.source, notebook)  # a later answer may reuse one of its names
         started = time.process_time()

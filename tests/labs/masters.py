@@ -43,12 +43,18 @@ class Master:
         run(self.path.with_name(f"{self.name}-checks.py").read_text(encoding="utf-8"), namespace)
         return namespace
 
+    def above(self, exercise, kind):
+        """The last task or answer before an exercise's check. Several checks may share one."""
+        ids = list(self.cells)
+        earlier = ids[: ids.index(f"{exercise}-check")]
+        return self.cells[[id for id in earlier if id.endswith(f"-{kind}")][-1]].source
+
     def answer(self, exercise):
-        return self.cells[f"{exercise}-answer"].source
+        return self.above(exercise, "answer")
 
     def solved(self):
         """The names that exist after all the master's answers have run."""
-        return self.namespace(*(self.cells[f"{name}-answer"].source for name in self.points))
+        return self.namespace(*(self.above(name, "answer") for name in self.points))
 
     def namespace(self, *sources):
         """The names that exist after the given cells and these sources have run."""

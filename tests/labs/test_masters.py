@@ -40,7 +40,7 @@ def test_an_answer_cell_that_was_never_run_is_not_attempted(master):
 
 
 def test_each_task_says_what_is_checked(master):
-    tasks = {name: master.cells[f"{name}-task"].source for name in master.points}
+    tasks = {name: master.above(name, "task") for name in master.points}
     assert [name for name, task in tasks.items() if "**What is checked.**" not in task] == []
 
 

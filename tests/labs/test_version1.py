@@ -50,6 +50,8 @@ def test_the_notebook_still_runs_and_passes_its_own_checks(name, capsys, monkeyp
 @pytest.mark.parametrize("name", NAMES)
 def test_right_answers_earn_the_same_marks_under_the_same_columns(name, tmp_path):
     others = sample(f"answers/{name}.json")
+    if "gold" in others:  # lab 5's three medals share one answer cell
+        others["contest"] = others["gold"]
     other = filled_in(name, {f"{e}-answer": f"# Answer: {e}\n{code}" for e, code in others.items()})
     other["cells"] = [{"cell_type": c["cell_type"], "source": c["source"]} for c in other["cells"]]
     write(tmp_path / "class", {"ann.ipynb": solved(name), "bo.ipynb": other})
