@@ -41,7 +41,7 @@ def grade(lab: Path, files: list[File], choices: Choices, to: Destination, pool:
     if not everyone:
         raise Refused("there are no submissions among the files")
     _tell(_describe(export.platform, len(export.students), bool(choices.platform)))
-    lines = by_hand.read_lines(to.by_hand)
+    lines = [line for sheet in to.sheets() for line in by_hand.read_lines(sheet)]
     enrolment = None
     if choices.gradebook:
         book = read_gradebook(choices.gradebook, master.name, choices.column)
@@ -57,7 +57,7 @@ def grade(lab: Path, files: list[File], choices: Choices, to: Destination, pool:
     # Marks.
     reports = [report(master, each, outcomes.get(each, [])) for each in everyone]
     reports, faults = by_hand.apply(master, reports, lines)
-    later = [f"{to.by_hand.name}: {fault}." for fault in faults]
+    later = [f"{fault}." for fault in faults]
     later += [f"{each.student}: {remark}." for each in reports for remark in each.remarks]
     later += _replaced_modules(master, reports)
     groups = alike(master, everyone)
@@ -120,18 +120,13 @@ def _write_feedback(master: Master, reports: list[Report], to: Destination) -> l
 def _write_for_hand(
     master: Master, reports: list[Report], lines: list[by_hand.Line], to: Destination
 ) -> list[str]:
-    """Once the sheet is there it is the lecturer's, and new lines go into a file beside it."""
     for name, page in question_pages(master, reports, to.by_hand.name).items():
         write_whole(to.written / name, page)
-    missing = by_hand.missing_lines(master, reports, lines)
-    if not to.by_hand.exists():
-        write_whole(to.by_hand, missing)
-        missing = b""
-    write_or_remove(to.new_lines, missing)
-    advice = (
-        f"{to.by_hand.name} lacks lines for new or changed work: copy them from {to.new_lines}."
-    )
-    return [advice] if missing else []
+    sheet = to.next_sheet()
+    if missing := by_hand.missing_lines(master, reports, lines):
+        write_whole(sheet, missing)
+    is_news = missing and sheet != to.by_hand
+    return [f"Hand marks for new or changed work go in {sheet}."] if is_news else []
 
 
 def _summary(master: Master, reports: list[Report]) -> str:

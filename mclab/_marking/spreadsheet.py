@@ -33,6 +33,11 @@ class Sheet:
     start: bytes  # the byte-order mark, if any
 
     @property
+    def is_unicode(self) -> bool:
+        """If not, the encoding is a guess, and letters of other alphabets are misread."""
+        return self.encoding.startswith("utf")
+
+    @property
     def rows(self) -> list[list[str]]:
         return [[_unquoted(cell) for cell, _ in row] for row in self.written]
 

@@ -32,7 +32,7 @@ CLASS = {
     "Al.ipynb": answered(f"**Yours:**\nBecause {MARKUP}"),
     "007.ipynb": answered("**Yours:**\nYOUR ANSWER HERE", Work(root="root = 4"), plot=""),
     "=Bo.ipynb": answered("It averages out.").unlabelled(),
-    "Cy/first.ipynb": answered("One thought."),
+    "Cy/first.ipynb": answered("").edit("question", source="Why is it so?\n\nOne thought."),
     "Cy/second.ipynb": answered("Another thought."),
 }
 
@@ -82,6 +82,7 @@ def test_the_questions_page_has_the_rubric_and_each_answer_with_its_plot(first_r
     seen = {each.span.text: (each.p.text, len(each.select("img"))) for each in answers}
     assert seen["Al"] == (f"Because {MARKUP}", 1)
     assert seen["=Bo"] == ("It averages out.", 1)
+    assert seen["Cy (first.ipynb)"] == ("One thought.", 1)
     assert seen["007"] == ("No answer was written.", 0)
     assert not page.select("script, [href], [src]:not([src^='data:'])")
 
@@ -105,7 +106,7 @@ def test_typed_marks_reach_the_totals_the_feedback_and_the_upload(folder, capsys
     assert f"Schön {MARKUP}" in page.text
     assert "3.5 of 5, marked by hand" in page.text
     assert (folder / "grades-by-hand.csv").read_bytes() == sheet
-    assert not (folder / "grades-by-hand-new.csv").exists()
+    assert not (folder / "grades-by-hand-2.csv").exists()
     assert "5 of 5 results are kept" in capsys.readouterr().err
 
 
@@ -131,19 +132,36 @@ def test_a_mark_that_cannot_stand_is_reported_and_not_used(folder, capsys):
         "they give different marks",
         "no submission from 'Zoe'",
         "no exercise 'how'",
-        "lacks lines for new or changed work",
+        "new or changed work go in",
     ]:
         assert words in told
     assert "was not used" not in soup(folder / "grades-feedback/Al.html").text
     assert (folder / "grades-by-hand.csv").read_bytes() == sheet
-    new = (folder / "grades-by-hand-new.csv").read_text(encoding="utf-8").splitlines()[1:]
+    new = (folder / "grades-by-hand-2.csv").read_text(encoding="utf-8").splitlines()[1:]
     assert [line.split(",")[0] for line in new] == ["Al", "Di", "Di", "Di", "Di"]
+
+    second = folder / "grades-by-hand-2.csv"
+    second.write_bytes(second.read_bytes().replace(b"Al,why,5,,", b"Al,why,5,1,"))
+    assert grade(folder, {}, lab=lab())["Al"]["why"] == "1"
+    assert len(list(folder.glob("grades-by-hand*"))) == 2
+
+
+def test_a_mark_does_not_outlive_a_change_to_the_points_or_to_a_helper(folder):
+    typed(folder, {("Al", "why"): ["4", ""], ("Al", "double"): ["0", ""]})
+    raised = lab()
+    raised["cells"][-1]["metadata"]["nbgrader"]["points"] = 10
+    helped = CLASS["Al.ipynb"].after("setup", "def helper(): pass")
+    al = grade(folder, {"Al.ipynb": helped}, lab=raised)["Al"]
+    assert (al["why"], al["double"]) == ("", "1")
+    assert "the points have changed" in al["note"]
 
 
 @pytest.mark.parametrize(
     ("sheet", "cause"),
     [
         ("name,points\nAl,3\n", "needs a row with"),
+        ("student,exercise,mark,comment\nAl,why,3,5,Good", "out of place"),
+        ("student,exercise,mark,code\nAl,why,,v1-01234567-01234567;4", "out of place"),
         ("student,exercise,mark,code\nAl,why,1,v2-a", "later"),
     ],
 )

@@ -186,6 +186,56 @@ def test_on_moodle_a_groups_number_is_not_taken_for_a_participants(filled):
     assert [name.split("_")[1] for name in names] == ["8", "9"]
 
 
+@pytest.mark.parametrize(
+    ("files", "book", "encoding"),
+    [
+        (
+            ["Group 1.1_5_assignsubmission_file/a.ipynb"],
+            "Id,Name,Group,Grade,Max\nP 1,Al,Group 1.1,{},7\nP 2,Bo,Group 11,,7\n",
+            "utf-8",
+        ),
+        (
+            ["7_5_assignsubmission_file/a.ipynb"],
+            "Id,N,G,Grade,Max\nP 1,Al,7,{},7\nP 2,Bo,8,,7",
+            "utf-8",
+        ),
+        (["Team A-Al_1_assignsubmission_file_/a.ipynb"], "Id,Name,Grade,Max\nP 1,Al,{},7", "utf-8"),
+        (
+            ["Łukasz Wąs_1_assignsubmission_file/a.ipynb"],
+            "Id,N,Grade,Max\nP 1,Łukasz Wąs,{},7",
+            "cp1250",
+        ),
+        (
+            ["Иван_1_assignsubmission_file/a.ipynb"],
+            "Id,N,Оценка,Макс\nУчастник1,Иван,{},7",
+            "cp1251",
+        ),
+        (
+            ["al_1_2_a.ipynb"],
+            "Student,ID,Notes,Lab 1 (1)\nPoints,,(read only),7\nAl,1,,{}",
+            "utf-8",
+        ),
+        (
+            ["submission_9/a.ipynb", "submission_metadata.yml"],
+            'Student,ID,SIS,Tiny (1)\nPoints,,,7\n"Li, Will",5,111,{}\n"Li, Wei",111,222,\n',
+            "utf-8",
+        ),
+    ],
+)
+def test_the_mark_reaches_its_own_row(filled, files, book, encoding):
+    listing = 'submission_9: {":submitters": [{":name": Wei Li, ":sid": 111}]}'
+    files = {name: listing if name.endswith(".yml") else RIGHT for name in files}
+    result = filled(files, book.format("").encode(encoding))
+    assert result.marks == book.format("7").encode(encoding)
+
+
+def test_a_doubtful_column_is_filled_with_a_warning(filled):
+    book = 'Username,Total [Pts: up to 9 Score] |1,"Exam [Pts: 1,000 Percentage] |2"\nal,,{}'
+    result = filled({f"Lab_al_{TIME.format(1)}": RIGHT}, book.format(""))
+    assert result.marks.decode() == book.format("1000")
+    assert [warning[:13] for warning in result.warnings] == ["See that the ", "The marks are"]
+
+
 def test_blind_marking_on_moodle_goes_by_the_id(filled):
     book = "ID;Status;Bewertung;Bestwertung\nTeilnehmer/in103;Abgegeben;{};1.000,00\n"
     files = {"Teilnehmerin_103_assignsubmission_file/a.ipynb": WRONG}
@@ -200,6 +250,7 @@ def test_blind_marking_on_moodle_goes_by_the_id(filled):
         (["Lab 1", "Lab 1 resit"], "lab 1", "Lab 1"),
         (["Lab 1", "Lab 1 resit"], "resit", "Lab 1 resit"),
         (["Lab 1", "Lab 1 resit", "Quiz"], None, r"cannot tell(.*\n){2}.*resit \(1\)$"),
+        (["Pre-lab 1 quiz", "Practical 1"], None, "cannot tell"),
         (["Lab 2"], None, "cannot tell"),
         (["Lab 1"], "Quiz", "fits no column"),
     ],

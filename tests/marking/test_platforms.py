@@ -34,6 +34,7 @@ EXPORTS = {
             "team_2_4030_88130_tiny.ipynb": RIGHT,
             "team_2_4030_88131_report.pdf": "",
             "Zoe.ipynb": RIGHT,
+            "शर्माराम_4031_88132_tiny.ipynb": RIGHT,
         },
         {
             "diazeli": "4026|||only link.html",
@@ -43,6 +44,7 @@ EXPORTS = {
             "wangli (4024)": "4024|||",
             "wangli (57)": "57|||",
             "Zoe": "|||not named as Canvas",
+            "शर्माराम": "4031|||",
         },
     ),
     "canvas, anonymous": (
@@ -144,6 +146,20 @@ EXPORTS = {
             "Di": "|||no file was handed in",
         },
     ),
+    "moodle, with a one-name student and late work added": (
+        "moodle",
+        {
+            ". Ek_1_assignsubmission_file/tiny.ipynb": RIGHT,
+            "late/Al.ipynb": RIGHT,
+            "late/Bo.ipynb": RIGHT,
+        },
+        {". Ek": "1|||", "Al": "|||check the name", "Bo": "|||check the name"},
+    ),
+    "a course's folder that looks like Brightspace's": (
+        "plain",
+        {f"2025-26 - Monte Carlo - Spring 2026/{name}.ipynb": RIGHT for name in ("al", "bo")},
+        {"al": "|||", "bo": "|||"},
+    ),
     "google classroom": (
         "plain",
         {"Lab 1/Ada - tiny.ipynb": RIGHT, "Lab 1/tiny(1).ipynb": RIGHT},
@@ -176,13 +192,19 @@ def test_the_platform_and_its_students_are_recognised(master, tmp_path, name, as
         ("gus_4028_88130_tiny.ipynb", "gus_4028_88131_helper-1.py"),
         ("Gus_106_assignsubmission_file_tiny.ipynb", "Gus_106_assignsubmission_file_helper.py"),
         (f"Lab_gus_attempt_{FIRST}_tiny.ipynb", f"Lab_gus_attempt_{FIRST}_helper.py"),
-        ("1-2 - Gus - 1 May 2026 - tiny.ipynb", "1-2 - Gus - 1 May 2026 - helper.py"),
+        ("1-2 - Gus - 1 May 2026 9h05 - tiny.ipynb", "1-2 - Gus - 1 May 2026 9h05 - helper.py"),
     ],
 )
 def test_a_students_module_is_found_in_a_flat_export(master, tmp_path, notebook, module):
     _, rows = read(master, write(tmp_path, {notebook: HELPED, module: "twice = 1"}))
     (gus,) = rows.values()
     assert (gus.work.job.files, gus.notes) == ({"helper.py": b"twice = 1"}, [])
+
+
+def test_on_teams_no_version_of_one_assignment_is_later_than_one_of_another(master, tmp_path):
+    files = {"Lab 1/Version 2/tiny.ipynb": WRONG, "Resit/Version 1/tiny.ipynb": RIGHT}
+    write(tmp_path / TEAMS / "Al", files)
+    assert [row.counts for row in read(master, tmp_path)[1].values()] == [False, False]
 
 
 def test_the_flag_overrules_what_the_names_suggest(master, tmp_path):

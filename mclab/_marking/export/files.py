@@ -17,7 +17,9 @@ from mclab._marking.lab import notebook
 from mclab._marking.limits import Refused, require_size
 
 _LITTER = re.compile(
-    r"\..*|~\$.*|__MACOSX|__pycache__|site-packages|node_modules|Thumbs\.db|desktop\.ini", re.I
+    r"\._.*|\.(?!.*_assignsubmission_).*"  # on Moodle, a full stop may stand for a first name
+    r"|~\$.*|__MACOSX|__pycache__|site-packages|node_modules|Thumbs\.db|desktop\.ini",
+    re.I,
 )
 _NOTEBOOK = re.compile(r".*\.ipynb( ?\(\d+\))?(\.txt|\.json)?", re.I)
 _PERHAPS_NOTEBOOK = re.compile(r"[^.]*|.*\.(json|txt|ipynb.*)", re.I)

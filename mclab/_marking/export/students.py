@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mclab._marking.export.files import File
 from mclab._marking.export.origin import Origin, Owner
@@ -26,7 +26,13 @@ def read_export(
         origins = list(READERS[platform](files))
         if not origins:
             raise Refused(f"no file is named as {platform.capitalize()} names them")
-        origins += _strangers(files, origins, platform)
+        doubt = f"check the name: the file is not named as {platform.capitalize()} names them"
+        origins += [
+            replace(origin, owner=Owner(origin.owner.name), doubt=doubt)
+            for added in _strangers(files, origins)
+            for origin in plain.read(added, lab, is_attempt)
+            if origin.owner
+        ]
     students = defaultdict(list)
     for origin in origins:
         if origin.owner:
@@ -49,15 +55,13 @@ def _recognised(files: list[File]) -> str:
     return best if counts[best] else "plain"
 
 
-def _strangers(files: list[File], origins: list[Origin], platform: str) -> list[Origin]:
-    """Files that were added to the download, such as a late one that came by email."""
+def _strangers(files: list[File], origins: list[Origin]) -> list[list[File]]:
+    """Each file or folder that was added to the download, such as a late one that came by email."""
     known = {origin.file.parts for origin in origins}
     folders = {parts[:depth] for parts in known for depth in range(len(parts))}
-    doubt = f"check the name: the file is not named as {platform.capitalize()} names them"
-    found = []
+    added = defaultdict(list)
     for file in files:
         depth = max(n for n in range(len(file.parts)) if file.parts[:n] in folders)
-        if file.parts not in known and file.parts[depth].lower() not in ("", "index.html"):
-            name = plain.stem(file.parts[depth], is_folder=len(file.parts) > depth + 1)
-            found.append(Origin(file, Owner(name), file.parts[depth:], doubt=doubt))
-    return found
+        if file.parts not in known and file.parts[depth]:
+            added[file.parts[: depth + 1]].append(replace(file, parts=file.parts[depth:]))
+    return list(added.values())

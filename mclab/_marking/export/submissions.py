@@ -147,7 +147,10 @@ def _rows(name: str, distinct: list[tuple[Origin, Work]], notes: list[str]) -> l
     if len(distinct) == 1:
         return [Submission(name, origin, work, work.notes + notes) for origin, work in distinct]
     origins = [origin for origin, _ in distinct]
-    latest = origins[0] if origins[0].rank > origins[1].rank > () else None
+    in_order = (
+        len({each.series for each in origins}) == 1 and origins[0].rank > origins[1].rank > ()
+    )
+    latest = origins[0] if in_order else None
     levels = zip(*(origin.parts[:-1] for origin in origins), strict=False)
     shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
     attempts = Counter(origin.attempt for origin in origins)

@@ -46,6 +46,7 @@ class Question:
     id: str
     points: float
     text: str
+    text_id: str
     rubric: str
     heading: str  # what the student's cell holds before the answer
     part: Part | None  # if the answer is code
@@ -133,13 +134,15 @@ def _question(
 ) -> Question:
     """A task cell holds its own question. An answer cell has it in the text above."""
     cell, shown = solved.cells[number - 1], blank.cells[number - 1].source
-    above = [each.source for each in blank.cells[: number - 1] if each.cell_type == "markdown"]
+    above = [each for each in blank.cells[: number - 1] if each.cell_type == "markdown"]
+    asking = blank.cells[number - 1] if utils.is_task(cell) or not above else above[-1]
     labels = cell.metadata.nbgrader
     return Question(
         name=str(labels.get("grade_id") or f"cell {number}"),
         id=cell.get("id", ""),
         points=_points(labels.get("grade_id"), labels.get("points")),
-        text=shown if utils.is_task(cell) else "".join(above[-1:]),
+        text=asking.source,
+        text_id=asking.get("id", ""),
         rubric=re.sub(r"(?m)^.*(BEGIN|END) (SOLUTION|MARK SCHEME).*\n*", "", cell.source).strip(),
         heading=shown.partition("YOUR ANSWER HERE")[0].strip(),
         part=parts.get(number),

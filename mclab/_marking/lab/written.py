@@ -37,6 +37,11 @@ def answer_to(question: Question, master: Master, found: Match) -> Answer:
     ]
     prose = [cells[i].source for i in sorted({*own, *added}) if not cells[i].is_code]
     prose = [text.removeprefix(question.heading) for text in prose if text.strip() not in given]
+    asked = set(question.text.splitlines())
+    for i in range(start + 1, end):  # what was typed under the question, in its own cell
+        if question.text_id and cells[i].id == question.text_id and i not in own:
+            new = [line for line in cells[i].source.splitlines() if line not in asked]
+            prose.insert(0, "\n".join(new))
     # The plot may be anywhere below the answer that the question is about.
     answers = [part for part in question.parts_before if part.kind == "answer"]
     first = max(found.places[answers[-1]], default=start) if answers else start

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mclab._marking import spreadsheet
+from mclab._marking.export.submissions import Work
 from mclab._marking.lab.master import Master
 from mclab._marking.limits import Refused
 from mclab._marking.marks.automatic import Mark
@@ -19,35 +20,40 @@ from mclab._marking.marks.report import Report
 
 _VERSION = "v1"
 _COLUMNS = ["student", "exercise", "out_of", "mark", "comment", "code"]
+_IMPORT = "If Excel shows a whole line in one column, open the file by Data > From Text/CSV."
 UPLOAD = "(upload this notebook?)"  # the exercise of a line that chooses among a student's rows
 
 
 @dataclass(frozen=True)
 class Line:
-    number: int
+    place: str  # its file and number
     student: str
     exercise: str
+    out_of: str
     mark: str
     comment: str
     code: str
+    may_be_garbled: bool
 
 
 def read_lines(path: Path) -> list[Line]:
-    if not path.exists():
-        return []
     sheet = spreadsheet.read(path)
     rows = [[cell.strip() for cell in row] for row in sheet.rows]
     needed = {"student", "exercise", "mark"}
     top = next((i for i, row in enumerate(rows) if needed <= set(map(str.casefold, row))), None)
     if top is None:
-        raise Refused(f"{path} needs a row with the headings student, exercise and mark")
-    lines = []
+        raise Refused(f"{path} needs a row with the headings student, exercise and mark. {_IMPORT}")
+    headings, lines = [cell.casefold() for cell in rows[top]], []
     for number, row in enumerate(rows[top + 1 :], start=top + 2):
-        cells = dict(zip(map(str.casefold, rows[top]), row, strict=False))
-        line = Line(number, *(cells.get(name, "") for name in _COLUMNS if name != "out_of"))
-        if re.match(r"v\d+-", line.code.casefold()) and _pieces(line.code)[0] != _VERSION:
+        cells = dict.fromkeys(_COLUMNS, "") | dict(zip(headings, row, strict=False))
+        place, code = f"{path.name}, line {number}", cells["code"].casefold()
+        if re.match(r"v\d+-", code) and not code.startswith(f"{_VERSION}-"):
             raise Refused(f"{path} was made by a later version of mclab")
-        lines += [line] if line.student or line.mark or line.comment else []
+        if not re.fullmatch(r"(v\d+-\w{8}-\w{8})?", code) or any(row[len(headings) :]):
+            raise Refused(f"{place}: its cells are out of place, or its code is changed. {_IMPORT}")
+        garbled = not sheet.is_unicode and not cells["comment"].isascii()
+        student, exercise, out_of, mark, comment, _ = (cells[name] for name in _COLUMNS)
+        lines.append(Line(place, student, exercise, out_of, mark, comment, code, garbled))
     return lines
 
 
@@ -63,15 +69,19 @@ def apply(
     typed: dict[tuple[int, str], list[Line]] = defaultdict(list)
     faults = []
     for line in (line for line in lines if line.mark or line.comment):
-        places = names[_plain(line.student)] or owners[_pieces(line.code)[1]]
+        places = names[_plain(line.student)] or owners[line.code[3:11]]
         exercise = exercises.get(_plain(line.exercise))
         if not places or not exercise:
             what = f"exercise {line.exercise!r}" if places else f"submission from {line.student!r}"
-            faults.append(f"line {line.number} was not used: there is no {what}")
+            faults.append(f"{line.place} was not used: there is no {what}")
         else:
             same = [i for i in places if _is_current(line, master, reports[i], exercise)]
             for i in same or places:
                 typed[i, exercise].append(line)
+    for line in [line for line in lines if line.may_be_garbled][:1]:
+        faults.append(
+            f'{line.place} reads "{line.comment}". If that is garbled, save the file as CSV UTF-8'
+        )
     changed = list(reports)
     for (i, exercise), found in typed.items():
         changed[i] = _with_lines(master, changed[i], exercise, found)
@@ -80,7 +90,7 @@ def apply(
 
 def missing_lines(master: Master, reports: list[Report], lines: list[Line]) -> bytes:
     """A sheet of the lines that the lecturer's lacks, with the written answers first."""
-    present = {(_plain(line.exercise), line.code.casefold()) for line in lines}
+    present = {(_plain(line.exercise), line.code) for line in lines}
     present |= {(_plain(line.exercise), _plain(line.student)) for line in lines if not line.code}
     wanted = [(name, worth, each) for name, worth in _worth(master).items() for each in reports]
     undecided = {each.submission.owner for each in reports if not each.submission.counts}
@@ -97,20 +107,22 @@ def missing_lines(master: Master, reports: list[Report], lines: list[Line]) -> b
 
 def _with_lines(master: Master, report: Report, exercise: str, lines: list[Line]) -> Report:
     current = [line for line in lines if _is_current(line, master, report, exercise)]
-    numbers = " and ".join(str(line.number) for line in current or lines)
+    numbers = " and ".join(line.place for line in current or lines)
     values = {line.mark.casefold().replace(",", ".") for line in current} - {""}
     try:
         if not current:
-            raise Refused("the answer has changed since")
+            worth = _worth(master).get(exercise, 1)
+            same = any(spreadsheet.number(line.out_of) in (None, worth) for line in lines)
+            raise Refused(f"the {'answer has' if same else 'points have'} changed since")
         if len(values) > 1:
             raise Refused("they give different marks")
         if exercise == UPLOAD:
-            return replace(report, chosen=_is_yes(min(values, default="0")))
+            return replace(report, chosen=_is_yes(min(values))) if values else report
         marks = {mark.name: mark for mark in report.marks + report.written}
         comment = "\n".join(dict.fromkeys(line.comment for line in current if line.comment))
         marks[exercise] = _given(replace(marks[exercise], comment=comment), min(values, default=""))
     except Refused as error:
-        remark = f"{exercise}: line {numbers} of the hand marks was not used, because {error}"
+        remark = f"{exercise}: {numbers} was not used, because {error}"
         return replace(report, remarks=[*report.remarks, remark])
     return replace(
         report,
@@ -140,21 +152,26 @@ def _worth(master: Master) -> dict[str, float]:
 
 
 def _is_current(line: Line, master: Master, report: Report, exercise: str) -> bool:
-    return line.code.casefold() in ("", _code(master, report, exercise))
+    return line.code in ("", _code(master, report, exercise))
 
 
 def _code(master: Master, report: Report, exercise: str) -> str:
     work = report.submission.work
-    if work is None:
-        answer = []
-    elif exercise in work.written:
-        answer = [work.written[exercise].text, work.written[exercise].code]
-    elif exercise == UPLOAD:
-        answer = [cell.source for cell in work.found.cells]
-    else:
-        places = (i for part in master.answers_to(exercise) for i in work.found.places[part])
-        answer = [work.found.cells[i].source for i in places]
-    return f"{_VERSION}-{_owner_digest(report)}-{_digest([master.name, *answer])}"
+    answer = [] if work is None else _answer(master, work, exercise)
+    worth = f"{_worth(master).get(exercise, 1):g}"
+    return f"{_VERSION}-{_owner_digest(report)}-{_digest([worth, *answer])}"
+
+
+def _answer(master: Master, work: Work, exercise: str) -> list[str]:
+    """An answer in code takes in the student's added cells and modules, which it may call."""
+    if exercise in work.written:
+        written = work.written[exercise]
+        return [written.text, written.code, *written.images]
+    if exercise == UPLOAD:
+        return [cell.source for cell in work.found.cells]
+    places = [i for part in master.answers_to(exercise) for i in work.found.places[part]]
+    modules = [each.hex() for each in work.job.files.values() if isinstance(each, bytes)]
+    return [work.found.cells[i].source for i in places + work.found.extras()] + modules
 
 
 def _owner_digest(report: Report) -> str:
@@ -165,10 +182,6 @@ def _owner_digest(report: Report) -> str:
 def _digest(texts: list[str]) -> str:
     words = "\n".join(line.rstrip() for text in texts for line in text.strip().splitlines())
     return hashlib.sha256(words.encode(errors="replace")).hexdigest()[:8]
-
-
-def _pieces(code: str) -> list[str]:
-    return [*code.casefold().split("-"), "", ""]
 
 
 def _plain(name: str) -> str:

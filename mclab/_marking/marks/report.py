@@ -20,7 +20,7 @@ class Report:
     written: list[Mark]
     notes: list[str]
     remarks: list[str] = field(default_factory=list)
-    chosen: bool = False  # by the lecturer, from several rows of one student
+    chosen: bool | None = None  # for the upload, if the lecturer has said
 
     @property
     def student(self) -> str:
@@ -47,7 +47,7 @@ class Report:
 def report(master: Master, submission: Submission, outcomes: list[Outcome]) -> Report:
     if submission.work is None:
         marks = [Mark(check.name, 0, check.points) for check in master.of_kind("check")]
-        written = [Mark(question.name, 0, question.points) for question in master.questions]
+        written = [Mark(each.name, 0, each.points, state="awaiting") for each in master.questions]
         return Report(submission, marks, written, brief(submission.notes))
     job = submission.work.job
     marks, notes = marked(master, job, outcomes)

@@ -1,8 +1,10 @@
 """Where the reports go. The places are tried before grading, and written after it."""
 
 import os
+import re
 import tempfile
 from dataclasses import astuple, dataclass
+from itertools import chain, count
 from pathlib import Path
 
 from mclab._marking.limits import Refused
@@ -13,7 +15,6 @@ class Destination:
     grades: Path
     feedback: Path
     by_hand: Path
-    new_lines: Path  # for the hand marks
     written: Path
     overview: Path
     upload_marks: Path
@@ -23,10 +24,20 @@ class Destination:
     @classmethod
     def beside(cls, grades: Path, feedback: Path | None) -> "Destination":
         """All are named after the grades: grades-overview.html for grades.csv, and so on."""
-        endings = ["by-hand.csv", "by-hand-new.csv", "written", "overview.html"]
+        endings = ["by-hand.csv", "written", "overview.html"]
         endings += ["upload.csv", "upload.zip", "results"]
         others = [grades.parent / f"{grades.stem}-{ending}" for ending in endings]
         return cls(grades, feedback or grades.parent / f"{grades.stem}-feedback", *others)
+
+    def sheets(self) -> list[Path]:
+        """The files of hand marks. None is ever changed, so new lines go into a new one."""
+        name = re.compile(rf"{re.escape(self.by_hand.stem)}(-\d+)?\.csv")
+        folder = self.by_hand.parent
+        return sorted(p for p in folder.glob("*.csv") if name.fullmatch(p.name))
+
+    def next_sheet(self) -> Path:
+        others = (self.by_hand.with_stem(f"{self.by_hand.stem}-{n}") for n in count(2))
+        return next(path for path in chain([self.by_hand], others) if not path.exists())
 
     def verify(self, submissions: Path, master: Path, gradebook: Path | None) -> None:
         """Refuse now what would fail, or do harm, after minutes of grading. Nothing is made."""
@@ -56,7 +67,7 @@ class Destination:
             for folder in (self.grades.resolve().parent, self.feedback.resolve()):
                 nearest = next(path for path in (folder, *folder.parents) if path.exists())
                 tempfile.TemporaryFile(dir=nearest).close()
-            for folder in (self.grades, self.new_lines, self.upload_marks):
+            for folder in (self.grades, self.upload_marks):
                 if folder.exists():
                     folder.open("ab").close()  # fails while Excel has it open
         except OSError as error:

@@ -56,8 +56,14 @@ def read_gradebook(path: Path, lab: str, wanted: str | None) -> Gradebook:
             if columns and students:
                 column = _chosen(path, columns, lab, wanted)
                 if not column.most:
-                    raise Refused(f"{path} gives no maximum in points for {column.heading!r}")
-                marks = {each.place for each in columns} if platform != "moodle" else {column.place}
+                    raise Refused(
+                        f"{path} gives no maximum in points that can be read for {column.heading!r}"
+                    )
+                marks = (
+                    {each.place for each in columns}
+                    if platform != "moodle"
+                    else {column.place, column.place + 1}
+                )
                 about = [i for i in range(width) if i not in marks]
                 who = {i: [row[j] for j in about] for i, row in students.items()}
                 headings = [rows[top][j] for j in about]
@@ -76,17 +82,28 @@ def _readings(
     for platform, pattern in _HEADINGS.items():
         found = {i: match for i, text in enumerate(headings) if (match := pattern.fullmatch(text))}
         if platform != "canvas":
-            columns = [Column(i, m[0], m["title"], number(m["most"])) for i, m in found.items()]
+            columns = [Column(i, m[0], m["title"], _maximum(m["most"])) for i, m in found.items()]
             yield platform, columns, below
         elif found:
             # The rows above the first student, "Points Possible" among them, have no id.
-            first = next((i for i, row in below.items() if any(row[1 : min(found)])), 0)
+            first = next(
+                (i for i, row in below.items() if any(map(str.isdigit, row[1 : min(found)]))), 0
+            )
             maxima = [row for i, row in below.items() if i < first][-1:] or [[""] * len(headings)]
-            columns = [Column(i, m[0], m["title"], number(maxima[0][i])) for i, m in found.items()]
+            columns = [
+                Column(i, m[0], m["title"], _maximum(maxima[0][i])) for i, m in found.items()
+            ]
             yield platform, columns, {i: row for i, row in below.items() if i >= first}
     students = {i: row for i, row in below.items() if PARTICIPANT.fullmatch(row[0])}
     if headings[0] and headings[1:] and not PARTICIPANT.fullmatch(headings[0]):
         yield "moodle", list(_moodle_columns(headings, list(students.values()))), students
+
+
+def _maximum(text: str) -> float | None:
+    """1,000 is a thousand. 1.000 could be that too, or one, so it is no maximum."""
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        return None if "." in text else number(text.replace(",", ""))
+    return number(text)
 
 
 def _moodle_columns(headings: list[str], rows: Rows) -> Iterator[Column]:
@@ -113,14 +130,22 @@ def _chosen(path: Path, columns: list[Column], lab: str, wanted: str | None) -> 
             f"--column {wanted!r} fits {'several columns' if fitting else 'no column'} of {path}"
         )
     else:
-        fitting = [c for c in columns if _holds(c.title, lab) or _holds(c.title, short_name(lab))]
-        if len(columns) == 1 and not re.search(r"\blab \d", _words(columns[0].title)):
-            fitting = columns
+        entered = [c for c in columns if ": up to" not in c.heading.casefold()]  # not a total
+        fitting = [c for c in entered if _holds(c.title, short_name(lab))]
+        if len(fitting) == 1 and not is_named_for(fitting[0], lab):
+            fitting = []  # such as "Pre-lab 1 quiz"
+        numbers = re.findall(r"\blab (\d+)", _words(f"{lab} {entered[0].title}")) if entered else []
+        if len(entered) == 1 and len(set(numbers)) < 2:
+            fitting = entered
         trouble = f"cannot tell which column of {path} is for {lab}"
     if len(fitting) != 1:
         listed = "".join(f"\n    {column.heading}" for column in fitting or columns)
         raise Refused(f"{trouble}. Give --column with one of these, or a part of it:{listed}")
     return fitting[0]
+
+
+def is_named_for(column: Column, lab: str) -> bool:
+    return f"{_words(column.title)} ".startswith(f"{_words(short_name(lab))} ")
 
 
 def _holds(text: str, part: str) -> bool:

@@ -10,7 +10,7 @@ from mclab._marking.export.origin import Owner
 from mclab._marking.limits import Refused
 from mclab._marking.marks.report import Report
 from mclab._marking.reports import feedback
-from mclab._marking.reports.gradebook import Gradebook
+from mclab._marking.reports.gradebook import Gradebook, is_named_for
 from mclab._marking.reports.roster import Roster
 from mclab._marking.spreadsheet import number
 
@@ -48,7 +48,9 @@ def enrol(book: Gradebook, platform: str, owners: list[Owner]) -> Enrolment:
             claims[row].append(owner)
     for row, rivals in claims.items():
         for owner in rivals if len(rivals) > 1 else []:
-            unmatched[owner] = f"{len(rivals)} submissions could be from {roster.label(row)}"
+            unmatched[owner] = (
+                f"{len(rivals)} submissions could be from {roster.label(row)}: keep one"
+            )
             rows.pop(owner, None)
     if not rows and all(why.startswith(("nobody", "the id")) for why in unmatched.values()):
         owner, why = next(iter(unmatched.items()))
@@ -100,6 +102,10 @@ def upload(lab: str, reports: list[Report], enrolment: Enrolment) -> Upload:
         ],
     }
     warnings += [f"{title}: {'; '.join(names)}." for title, names in lists.items() if names]
+    if book.column.title and not is_named_for(book.column, lab):
+        warnings.append(f'See that the column "{book.column.heading}" is the one for {lab}.')
+    if re.search(r"(?i)\d (percentage|letter|text|complete)", book.column.heading):
+        warnings.append("The marks are in points, though that column is not displayed as a score.")
     if waiting := sum(each.awaiting > 0 for each in chosen.values()):
         warnings.append(
             f"{waiting} of the marks in the upload leave out answers that await marking by hand."
@@ -111,7 +117,9 @@ def upload(lab: str, reports: list[Report], enrolment: Enrolment) -> Upload:
 
 def _one_of(own: list[Report]) -> Report:
     """The row that the lecturer chose, or else the latest."""
-    candidates = [each for each in own if each.chosen] or [r for r in own if r.submission.counts]
+    candidates = [each for each in own if each.chosen] or [
+        r for r in own if r.submission.counts and r.chosen is None
+    ]
     if len(candidates) != 1:
         raise Refused(f"there are {len(own)} notebooks: choose one in the hand marks")
     (report,) = candidates

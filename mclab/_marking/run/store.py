@@ -7,6 +7,7 @@ master, the key, the limits, this package's source, and the versions of what els
 import dataclasses
 import hashlib
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -26,6 +27,8 @@ class Store:
         package = [
             self._content(path) for path in sorted(Path(mclab.__file__).parent.rglob("*.py"))
         ]
+        for place in filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep)):
+            package += map(self._content, sorted(Path(place).glob("*.py")))
         installed = sorted(each.name for place in sys.path for each in Path(place).glob("*-info"))
         self._settings = _digest(repr([settings, package, installed, sys.version]).encode())
 

@@ -7,8 +7,9 @@ from mclab._marking.export.files import File
 from mclab._marking.export.origin import Origin, Owner, named_like
 
 _NAME = re.compile(
-    r"(?P<prefix>(?P<id>\d+)-\d+ - (?P<name>.+?) - (?P<time>((?! - ).)*\d{4}((?! - ).)*))"
-    r"( - (?P<file>.+))?"
+    r"(?P<prefix>(?P<id>\d+)-\d+ - (?P<name>.+?) - "
+    r"(?=(((?! - )\D)*+\d++){3})"  # in any language, a date and a time make three numbers
+    r"(?P<time>((?! - ).)*\d{4}((?! - ).)*))( - (?P<file>.+))?"
 )
 _TIME = re.compile(r"([A-Za-z]{3})\w*\.? (\d+), (\d{4}) (\d\d?)[_:.]?(\d\d)\s?([AP])M")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]

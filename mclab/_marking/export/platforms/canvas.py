@@ -10,7 +10,8 @@ _NAME = re.compile(
     r"""(?x)
     ( (?P<early>LATE_)? anon_ (?P<anonymous>[A-Za-z0-9]+)
       # A small number is part of the name, as in team_2, if two long ids follow it.
-    | (?P<name>[\w-]+? (_\d\d? (?=_\d{3,}_\d{5,}_))?) _(?P<late>(?i:late_))? (?P<id>[1-9]\d*) )
+    | (?P<name>[\w\x80-\U0010ffff-]+? (_\d\d? (?=_\d{3,}_\d{5,}_))?)
+      _(?P<late>(?i:late_))? (?P<id>[1-9]\d*) )
     _( (?P<attachment>[1-9]\d*)_(?P<file>.+) | (?P<entry>(text|link)\.html) )"""
 )
 
