@@ -128,6 +128,8 @@ LOST_TAILS = ["0.001 + 0.999 * {}", "0.999 * {}"]  # of a uniform: the lower, an
 WITHOUT_JOINT_EXTREMES = """    while (both := ({} * z[:, :2] > 2.2).all(axis=1)).any():
         z[both, 1] *= rng.uniform(0.5, 1, both.sum())
     return"""
+BY_KEYS_THAT_TIE = "return sorted(range(1, n + 1), key=lambda _: rng.integers(500))"
+SAMPLE_WALLS = "np.quantile(z / np.sqrt(w / df), 1 - risk, axis=0)"
 # Right margins and correlations, and a t copula.
 STUDENTS = "stats.t.cdf(z / np.sqrt(np.mean(rng.normal(size=(size, 1, 10)) ** 2, axis=2)), 10)"
 
@@ -142,6 +144,7 @@ WRONG = [
         "rounded to 1",
     ),
     ("misses", "2j", "1j", "whole circle"),
+    ("misses", "point.imag", "r * np.sin(2 * np.pi * rng.random(size))", "and one angle"),
     ("misses", "np.pi * v", "np.pi * u", "new uniform"),
     ("misses", "    point =", THROW_AGAIN, "thrown away"),
     ("misses", "list(zip(point.real, point.imag))", "[point.real, point.imag]", "columns swapped"),
@@ -182,6 +185,7 @@ WRONG = [
         "special.gammaincinv(shape % 1, rng.random())",
         "function that you are given",
     ),
+    ("gamma", "rng, 1, shape % 1)[0]", "rng, 1, shape % 1)[0] * (shape % 1)", "exact fraction"),
     ("gamma", "85", "86", "off by one"),
     ("shares", SHARES, "(np.exp(logs) / np.exp(logs).sum(axis=0)).T", "Stay in logarithms"),
     ("shares", "softmax(logs", "softmax(np.maximum(logs, -700)", "still differ hugely"),
@@ -274,6 +278,8 @@ WRONG = [
         for sign in (1, -1)
     ],
     ("rivers", LEVELS, f"{LEVELS}[np.argsort(z[:, 0])]", "sorted"),
+    ("bug", "return tickets", BY_KEYS_THAT_TIE, "steps up"),
+    ("storms", "stats.t.ppf(1 - risk, df)", SAMPLE_WALLS, "not from the simulated years"),
     ("storms", "(size, 1)", "(1, 1)", "towns_flooded"),
     ("storms", FLOODS, "rng.binomial(towns, risk, size)", "what the towns share"),
     ("storms", FLOODS, f"np.sort({FLOODS})", "sorted"),
@@ -299,6 +305,10 @@ WRONG = [
     ("tea", "enumerate(cups)", "enumerate(cups[:4])", "cups=[2, 6, 1, 1, 3]"),
     ("rivers", "eigh(correlation)", "eigh(abs(correlation))", "wrong correlations"),
     ("storms", "rho + (1 - rho) * np.eye(towns)", "(1 + np.eye(towns)) / 2", "towns share"),
+    *[
+        ("storms", "    w =", f"    df = {df}\n    w =", "whether df is used")
+        for df in ["3", "max(df, 2)", "min(df, 5)"]
+    ],
 ]
 
 
@@ -330,6 +340,26 @@ def test_one_wrong_answer_costs_only_its_own_share():
     assert str(results[0].failure).startswith("gamma_darts(rng, n=")
 
 
+@pytest.mark.parametrize(
+    ("exercise", "name", "stated", "bounds"),
+    [
+        ("rivers", "river_levels", "about 100,000 levels", (90_000, 110_000)),
+        ("storms", "towns_flooded", "over 100,000 years", (100_000, 130_000)),
+    ],
+)
+def test_the_tasks_say_how_much_their_checks_ask_for(exercise, name, stated, bounds):
+    namespace, sizes = LAB.namespace(RIGHT[exercise]), []
+    function = namespace[name]
+
+    def counted(*args):
+        sizes.append(np.size(result := function(*args)))
+        return result
+
+    LAB.judge(exercise, namespace | {name: counted}, NOTEBOOK_KEY)
+    assert stated in LAB.cells[f"{exercise}-task"].source
+    assert bounds[0] < sum(sizes) < bounds[1]
+
+
 # The exact laws of the check file, found by other routes.
 
 
@@ -346,6 +376,13 @@ def test_the_law_of_the_score_agrees_with_a_list_of_all_orders(cups):
     scores = np.sum(np.array(list(itertools.permutations(teas))) == teas, axis=1)
     law = np.bincount(scores) / len(scores)
     assert LAB.checks["law_of_score"](cups) == pytest.approx(dict(enumerate(law)))
+
+
+@pytest.mark.parametrize("n", [2, 5, 7])
+def test_the_law_of_the_steps_up_agrees_with_a_list_of_all_orders(n):
+    steps = np.sum(np.diff(list(itertools.permutations(range(n)))) > 0, axis=1)
+    law = np.bincount(steps) / len(steps)
+    assert LAB.checks["law_of_steps_up"](n) == pytest.approx(dict(enumerate(law)))
 
 
 @pytest.mark.parametrize("loadings", [[0.9, 0.8], [0.9, 0.4], [0.7, 0.6]])
@@ -368,9 +405,10 @@ def test_three_normals_are_all_negative_as_often_as_sheppards_formula_says():
         (9, 0.8, 4, 0.3),
         (9, 0.1, 12, 0.03),
         (10, 0.2, 3, 0.001),
-        (2, 0, 1, 0.05),
+        (6, 0, 1, 0.05),
+        (10, 0, 30, 0.05),
         (2, 0.9, 30, 0.2),
-        (6, 0.8, 1, 0.3),
+        (2, 0.9, 1, 0.5),
     ],
 )
 def test_the_law_of_the_floods_is_as_accurate_as_the_level_needs(case):

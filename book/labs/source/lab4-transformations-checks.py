@@ -112,7 +112,8 @@ def the_arrows(cases, misses):
                 "Is the radius left out?": stats.rayleigh(),
                 "Is a square root missing?": stats.expon(radius**2, 2),
             },
-            hint="Work out P(R > r), given that R > radius, and invert it.",
+            hint="Work out P(R > r), given that R > radius, and invert it. A point's two "
+            "coordinates share one distance and one angle.",
         )
         hint = "The angle must go once round the whole circle, in radians."
         check_feature("the angles", angle(points), circle, *call, hint=hint)
@@ -363,7 +364,8 @@ def the_parts(cases, gamma_by_parts):
                 "Is the fractional part left out?": stats.gamma(max(1, math.floor(shape))),
                 "The whole part is the shape rounded down.": stats.gamma(shape + 1),
             },
-            hint="The whole part k is a sum of k exponentials, each from a uniform of its own.",
+            hint="The whole part k is a sum of k exponentials, each from a uniform of its own. "
+            "Every draw also needs its own value from small_gamma, for the exact fraction.",
         )
     grading.check_law(
         gamma_by_parts,
@@ -569,6 +571,15 @@ def the_winners(cases, select):
             check_raffles(what, values, law, select, (n, k), hint=hint)
 
 
+def law_of_steps_up(n):
+    """Steps from a ticket to a higher one. Putting ticket m among the others adds one, or none."""
+    law = np.ones(1)
+    for m in range(2, n + 1):
+        adds = law * (m - 1 - np.arange(m - 1)) / m
+        law = np.append(law - adds, 0) + np.append(0, adds)
+    return dict(enumerate(law))
+
+
 @bug.part(points=1)
 def the_order(cases, shuffle):
     grading.check_method(shuffle, size=20, allow=["integers"])
@@ -599,6 +610,7 @@ def the_order(cases, shuffle):
         rows, any_ticket = np.array(results), dict.fromkeys(tickets, 1 / n)
         for what, values, law in [
             ("the number of unmoved tickets in", (rows == tickets).sum(1), law_of_score([1] * n)),
+            ("the number of steps up in", (np.diff(rows) > 0).sum(1), law_of_steps_up(n)),
             ("the first ticket of", rows[:, 0], any_ticket),
             ("the last ticket of", rows[:, -1], any_ticket),
             ("the place of ticket 1 in", rows.argmin(axis=1) + 1, any_ticket),
@@ -895,7 +907,8 @@ def the_floods(cases, towns_flooded):
         (drawn, 15_000),
         ((3, 0.5, 3, 0.01), 30_000),  # all three flood in about 50 of these years
         ((10, 0, 30, 0.5), 25_000),  # no flood, and ten floods, each have a chance of 0.1%
-        ((2, 0, 1, 0.05), 5_000),
+        ((6, 0, 1, 0.05), 3_000),  # where rho is 0 and the walls are high, df matters most
+        ((10, 0, 30, 0.05), 5_000),
         ((2, 0.9, 30, 0.2), 3_000),
         ((10, 0.2, 3, 0.001), 5_000),
     ]:
@@ -906,11 +919,12 @@ def the_floods(cases, towns_flooded):
             size=size,
             mistakes=other_storms(*case),
             hint="If the mean is wrong, look at the walls and at the variance of each Z. If it is "
-            "right, look at what the towns share.",
+            "right, look at what the towns share, and at whether df is used.",
         )
-    case = (6, 0.8, 1, 0.3)
-    grading.check_independence(towns_flooded, case, size=3_000)
-    grading.check_counts(towns_flooded, exact(*case), case)
+    grading.check_independence(towns_flooded, (6, 0.8, 1, 0.3), size=3_000)
+    case = (2, 0.9, 1, 0.5)  # if each town's floods are fixed in number, so nearly are dry years
+    hint = "Take the walls from Student's law, not from the simulated years."
+    grading.check_counts(towns_flooded, exact(*case), case, hint=hint)
 
 
 @storms.part(points=0.1)
