@@ -155,7 +155,8 @@ WRONG = [
     ("search", "(low + high) //", "(low + high + 1) //", "smaller one"),
     ("search", "counts @ probabilities", "counts.max()", "worst case"),
     ("search", "counts @ probabilities", "math.log2(len(counts))", "power of 2"),
-    ("search", "counts @ probabilities", "1.9", "answer for halving_cost"),
+    ("search", "counts @ probabilities", "1.3", "answer for halving_cost"),
+    ("search", "counts @ probabilities", "counts @ np.sort(probabilities)[::-1]", "order given"),
     ("search", "7.0", "9", "won once before"),
     ("search", "7.0", "3", "but for rounding"),
     ("tables", "u > 1 - p", "u > p", "0 that comes up with probability p"),
@@ -163,6 +164,8 @@ WRONG = [
     ("tables", "u > 1 - p", "u > round(1 - p, 1)", "at most F(0)"),
     ("tables", "max=last", "min=1, max=last", "Expected:     0"),
     ("tables", 'u, side="right"', 'np.sort(u), side="right"', "in another order"),
+    ("tables", "u, side", "u.clip(min=1e-12), side", "table_quantile(u="),
+    ("tables", "u, side", "u.clip(max=1 - 1e-13), side", "no sooner"),
     ("tables", ".clip(max=last)", "", "runs past the table"),
     ("tables", "max=last", "max=len(probabilities) - 1", "value of probability 0"),
     (
@@ -177,6 +180,7 @@ WRONG = [
     ("triangle", "top * rng.random(n)", "2 * top * rng.random(n)", "touch the lid"),
     ("triangle", "f = top * ", "f = ", "area 1"),
     ("triangle", "x[y < f]", "x", "only those that are kept"),
+    ("triangle", "x[y < f]", "np.sort(x[y < f])", "order thrown"),
     ("triangle", "x[y < f]", "x[y > f]", "under the graph"),
     ("triangle", "x[y < f]", "y[y < f]", "not their height"),
     ("triangle", "    top =", "    peak = (low + high) / 2\n    top =", "in the middle"),
@@ -212,6 +216,9 @@ WRONG = [
     ("cure", "density(x)", "12 / (4 + x**2) ** 2.5", "answer for cauchy_rejection"),
     ("cure", "/ math.tan(math.pi * rng.random())", "* rng.standard_cauchy()", "standard_cauchy"),
     ("cure", KEEP, "if abs(x) < 100 and rng.random() <", "heavy_tailed_curve"),
+    ("cure", "pi * rng.random()", "pi * rng.uniform(0.001, 1)", "tail is missing"),
+    ("cure", "pi * rng.random()", "pi * rng.uniform(0, 0.999)", "tail is missing"),
+    ("cure", "h = scale /", "h = scale**2 /", "in h alike"),
     ("cure", "return draws", "return sorted(draws)", "sorted or made in groups"),
     ("cure", "0.741", "1.349", "the share kept is 1 / c"),
 ]
@@ -245,6 +252,29 @@ def test_a_sampler_that_cannot_crash_fails_under_any_key(kept, said):
     for number in range(10):
         with pytest.raises(grading.CheckFailed, match=f"{said} missing"):
             LAB.judge("cure", namespace, f"key {number}")
+
+
+def test_proposals_a_few_per_cent_off_fail_in_an_answer_with_arrays():
+    said = LAB.feedback("cure", LAB.answer("cure"), "np.pi * (rng", "np.pi / (rng")
+    assert "only slightly wrong" in said
+
+
+@pytest.mark.parametrize(
+    ("piece", "typed", "cheap"),
+    [
+        ("rng.random(size)", "rng.uniform(0, 1, size=10 * size)", True),
+        ("rng.random(size)", "rng.random(size - len(draws))", True),
+        ("rng.random(size)", "rng.random(100 * size)", False),
+        ("rng.random(size)", "np.array([rng.random() for _ in range(size)])", False),
+        ("rng.random(size)", "np.array([rng.random() for _ in range(10_000)])", False),
+        ("density(x)", "[density(one) for one in x]", False),
+        ("np.append(draws, x[", "np.append([one for one in draws], x[", False),
+    ],
+)
+def test_a_million_draws_are_asked_only_where_they_are_cheap(piece, typed, cheap):
+    sampler = LAB.namespace(LAB.answer("cure").replace(piece, typed))["cauchy_rejection"]
+    fund = LAB.checks["with_bound"](LAB.checks["t4_density"], 1)
+    assert LAB.checks["works_on_arrays"](sampler, fund) == cheap
 
 
 def test_a_fixed_supply_of_proposals_is_not_enough():

@@ -265,7 +265,7 @@ def table_of(cases, k):
 
 def tables_to_search(cases):
     lengths = [5, 2, 8, cases.integer(6, 12), 2 * cases.integer(7, 99) + 1, 200, 1]
-    return [np.array([0.1, 0.2, 0.7]), *(table_of(cases, k) for k in lengths)]
+    return [np.array([0.7, 0.2, 0.1]), *(table_of(cases, k) for k in lengths)]
 
 
 def questions(k):
@@ -294,6 +294,7 @@ def the_halving_cost(cases, halving_cost):
         counts = questions(len(table))
         mistakes = {
             "When k is odd, the first part is the smaller one.": counts[::-1] @ table,
+            "Keep the table in the order given.": counts @ np.sort(table)[::-1],
             "That is the worst case. Weight each value's count by its probability.": counts.max(),
             "That is log2(k), which is exact only when k is a power of 2.": math.log2(len(table)),
         }
@@ -357,7 +358,7 @@ def the_table(cases, table_quantile):
         np.full(7, 1 / 7),  # the sums of this table and of the next two stop short of 1
         np.full(41, 1 / 41, dtype=np.float32),
         np.array([0, *[1 / 7] * 7, 0, 0]),
-        np.array([0.5, 0.5 - 1e-12, 1e-12]),
+        np.array([1e-14, 0.5, 0.5 - 2e-14, 1e-14]),
         table_of(cases, cases.integer(2, 12)),
         gaps,
         gaps.astype(np.float32),
@@ -467,7 +468,8 @@ def the_darts(cases, triangle_darts):
             (low, peak, high),
             size=size,
             mistakes={"Is the peak always put in the middle?": stats.triang(0.5, low, high - low)},
-            hint="Keep the darts under the graph, and return their x, not their height.",
+            hint="Keep the darts under the graph, in the order thrown, and return their x, not "
+            "their height.",
         )
     grading.check_independence(kept_by_triangle_darts, wide, size=3_000)
     grading.check_law(
@@ -706,8 +708,24 @@ def other_samplers(density, scale):
     return mistakes
 
 
+def works_on_arrays(sampler, case):
+    """Whether a million draws would be cheap. The work is counted, not timed, so marks repeat."""
+    try:
+        # The budget also rules out a batch so large that a loop over it would go unnoticed.
+        grading.check_method(sampler, case, size=200, budget=5_000, vectorised=True)
+    except grading.CheckFailed:
+        return False
+    return True
+
+
 @cure.part(points=1.8)
 def the_returns(cases, cauchy_rejection):
+    def fifty_calls_of_cauchy_rejection(rng, size, density, scale, bound):
+        args = (size // 50, density, scale, bound)
+        return np.concatenate(
+            [grading.result_of(cauchy_rejection, args, shape=args[:1], rng=rng) for _ in range(50)]
+        )
+
     fund = with_bound(t4_density, 1)
     lopsided = with_bound(lopsided_curve, cases.number(1.2, 2))
     grading.check_method(cauchy_rejection, fund, budget=10**6)
@@ -716,8 +734,10 @@ def the_returns(cases, cauchy_rejection):
         # From 71,000 draws up, a sample with no draw below -10, or none above 10, always fails.
         (fund, stats.t(4), 72_000),
         (with_bound(t4_density, cases.number(2.5, 3.5)), stats.t(4), 3_000),
+        (with_bound(t4_density, cases.number(0.5, 0.55)), stats.t(4), 6_000),
         (lopsided, stats.gumbel_r(), 4_000),
-        (with_bound(heavy_tailed_curve, 5), stats.cauchy(1, 5), 8_000),
+        # Only this curve shows the loss of the outer 0.1% of the proposals, on either side.
+        (with_bound(heavy_tailed_curve, 5), stats.cauchy(1, 5), 20_000),
         (with_bound(t4_density, 0.5, cases.number(20, 22)), stats.t(4), 400),  # keeps 1 in 40
     ]:
         grading.check_law(
@@ -733,6 +753,15 @@ def the_returns(cases, cauchy_rejection):
     grading.check_counts(cauchy_rejection, stats.t(4), fund)
     for _ in range(20):
         grading.result_of(cauchy_rejection, (1, *lopsided), shape=(1,), rng=cases.rng)
+    if works_on_arrays(cauchy_rejection, fund):
+        grading.check_law(
+            fifty_calls_of_cauchy_rejection,
+            stats.t(4),
+            fund,
+            size=1_000_000,
+            hint="The law is only slightly wrong. Put a proposal back into H: do you get its "
+            "uniform again? Then compare your h with the task's.",
+        )
 
 
 @cure.part(points=0.2)
