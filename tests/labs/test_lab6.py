@@ -157,6 +157,8 @@ WRONG = [
     ("level", "n - 1))", "n))", "degrees of freedom"),
     ("level", "(m, 1)", "(m, n)", "share one C"),
     ("level", "rho**0.5", "rho", "square roots"),
+    ("level", "(1 - rho) ** 0.5", "1", "multiplied by √(1 - rho)"),
+    ("level", "(1 - rho) ** 0.5", "1 - rho", "square root of 1 - rho"),
     ("level", "(m, 1)", "1", "its own C"),
     ("level", "alpha / 2", "0.025", "Is alpha used"),
     ("level", "= 1.0", "= 0.05", "what they all share"),
@@ -167,6 +169,13 @@ WRONG = [
     ("power", "< alpha", "> alpha", "second kind"),
     ("power", "(x, y", "(x + shift, y", "one group only"),
     ("power", "axis=1", "axis=1, equal_var=False", "Welch"),
+    ("power", "ttest_ind", "ttest_rel", "paired test"),
+    (
+        "power",
+        REJECTS,
+        "abs((y + shift - x).mean(axis=1)) / (2 / n) ** 0.5 > stats.t.isf(alpha / 2, 2 * n - 2)",
+        "does not know the standard deviation",
+    ),
     ("power", "17", "34", "the total"),
     ("power", "17", "16", "at least 80%"),
     ("coverage", "(low < 7) & (7 < high)", "(low < centre) & (centre < high)", "own centre"),
@@ -188,6 +197,7 @@ WRONG = [
     ("kernel", "point, bandwidth).mean", "point, bandwidth**2).mean", "squared once too often"),
     ("kernel", "stats.expon.rvs", "stats.uniform.rvs", "Average the bumps"),
     ("kernel", "/ m**0.5", "/ (m * n) ** 0.5", "standard error"),
+    ("kernel", "heights.mean() -", "np.median(heights) -", "Average the bumps"),
     ("kernel", "-0.49", "0", "edge is different"),
     ("design", "errors.ppf", "stats.norm.ppf", "law that is given"),
     ("design", "linspace(1, 3, n)", "linspace(0, 2, n)", "1 too low"),
@@ -227,6 +237,12 @@ WRONG = [
     # Lost tails, and right margins with the wrong dependence.
     ("design", "rng.random((size, n))", "rng.uniform(0, 0.999, (size, n))", "tail is missing"),
     ("design", "rng.random((size, n))", "rng.uniform(0.001, 1, (size, n))", "tail is missing"),
+    (
+        "design",
+        "rng.random((size, n))",
+        "rng.uniform(*errors.cdf([-300, 300]), (size, n))",
+        "tail is missing",
+    ),
     ("design", ERRORS, f"np.sort({ERRORS}, axis=1)", "should be independent"),
     (
         "design",

@@ -308,9 +308,11 @@ def check_rate(function, rng, m, case, exact, mistakes, hint):
     value, se = rate_and_error(function, rng, m, case)
     hits, true_se = round(m * value.clip(-1, 2)), math.sqrt(exact * (1 - exact) / m)
     if not believable(hits, m, exact):
-        nearest = min(mistakes, key=lambda cause: abs(mistakes[cause] - value))
+        # Different mistakes can give nearly the same rate, so name the two nearest if both fit.
+        nearest = sorted(mistakes, key=lambda cause: abs(mistakes[cause] - value))[:2]
+        fitting = [cause for cause in nearest if believable(hits, m, mistakes[cause], 1e-3)]
         unknown = f"{hint} Are there exactly m independent replications?"
-        cause = nearest if believable(hits, m, mistakes[nearest], 1e-3) else unknown
+        cause = f"\n{'Or:':<14}".join(fitting) or unknown
         expected = f"{exact:.3f}, give or take {true_se:.2g}"
         raise wrong_rate(function, m, case, f"a rate of {value:.3f}", expected, cause)
     own_se = math.sqrt(hits * (m - hits) / m**3)
@@ -376,6 +378,10 @@ def other_levels(n, rho, alpha):
     return {cause: level_of_test(*case, critical) for cause, critical in criticals.items()} | {
         "Only one tail is counted.": level_of_test(*case) / 2,
         "These pupils seem independent. Do they share one C, with both square roots?": alpha,
+        "Is each E multiplied by √(1 - rho)?": level_of_test(n, rho / (rho + 1), alpha),
+        "Each E is multiplied by the square root of 1 - rho.": (
+            level_of_test(n, rho / (rho + (1 - rho) ** 2), alpha)
+        ),
     }
 
 
@@ -429,7 +435,7 @@ def power_of_test(n, shift, alpha, critical=None):
 
 
 def other_powers(n, shift, alpha):
-    case, df = (n, shift, alpha), 2 * n - 2
+    case, df, centre = (n, shift, alpha), 2 * n - 2, shift * math.sqrt(n / 2)
     # Welch's degrees of freedom depend on one group's share of the squares, and T does not.
     share = stats.beta.ppf(np.arange(0.01, 1, 0.02), df / 4, df / 4)
     criticals = {
@@ -447,8 +453,12 @@ def other_powers(n, shift, alpha):
         "That is the test at 5%. Is alpha used?": stats.t.isf(0.025, df),
     }
     return {cause: power_of_test(*case, each).mean() for cause, each in criticals.items()} | {
-        "Only one tail is counted.": (
-            stats.nct.sf(stats.t.isf(alpha / 2, df), df, shift * math.sqrt(n / 2))
+        "Only one tail is counted.": stats.nct.sf(stats.t.isf(alpha / 2, df), df, centre),
+        "The test does not know the standard deviation. Estimate it in each trial.": (
+            stats.norm.sf(stats.t.isf(alpha / 2, df), [centre, -centre]).sum()
+        ),
+        "That is the paired test. These two groups are independent.": (
+            stats.nct.sf(stats.t.isf(alpha / 2, n - 1), n - 1, [centre, -centre]).sum()
         ),
         "That is the level. Is the shift added to one group only?": alpha,
         "That is the chance of an error of the second kind.": 1 - power_of_test(*case),
@@ -464,7 +474,7 @@ def the_power(cases, trial_power):
         (500, cases.integer(3, 9), 0, 0.4),
         (600, cases.integer(10, 19), cases.number(0.7, 1), cases.number(0.1, 0.2)),
         (700, 20, cases.number(-1, -0.8), 0.01),
-        (100, 3, -5, cases.number(0.02, 0.09)),
+        (100, 2, -5, 0.01),  # here a test that uses the true sd, in place of s, hardly ever rejects
     ]:
         case, exact = {"n": n, "shift": shift, "alpha": alpha}, power_of_test(n, shift, alpha)
         check_rate(trial_power, cases.rng, m, case, exact, other_powers(**case), hint)
@@ -673,7 +683,8 @@ def the_bias(cases, kernel_bias):
     grading.check_rng(kernel_bias, (3, 1, 0.5), size=40)
     inside = (cases.integer(2, 3), cases.number(0.3, 0.9), cases.number(0.3, 0.7))
     single = (1, cases.number(1.2, 1.8), cases.number(0.6, 0.9))
-    for case in [(5, 0, 0.5), (10, 1, 0.1), inside, single, (2, 3, 2)]:
+    skewed = (1, 1, 0.2)  # the median of these errors is far from their mean
+    for case in [(5, 0, 0.5), (10, 1, 0.1), inside, single, skewed, (2, 3, 2)]:
         bias, sd, kurtosis = law_of_error(*case)
         density, bandwidth = math.exp(-case[1]), case[2]
         grading.check_estimate(
@@ -748,7 +759,8 @@ def the_responses(cases, responses):
     case, own = (4, "stats.norm()"), "Each point needs an error of its own."
     grading.check_rng(responses_less_line, case, size=10)
     grading.check_independence(responses_less_line, case, size=600, columns=4, hint=own)
-    sizes = [(5, 20_000), (3, 2_000), (80, 2_000), (cases.integer(6, 79), 500)]
+    # The long run is Cauchy's, whose tails show a cut at a fixed value as well as at a quantile.
+    sizes = [(5, 2_000), (3, 2_000), (80, 20_000), (cases.integer(6, 79), 500)]
     for errors, (n, size) in zip(laws, sizes, strict=True):
         grading.check_law(
             errors_in_responses,
