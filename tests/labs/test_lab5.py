@@ -154,6 +154,8 @@ WRONG = [
         "g=log",
     ),
     ("five", AREA, "integrate(g, (low, high), n, rng=rng)", "ready-made integrate"),
+    ("five", "rng.random(n)", "rng.uniform(0, 0.999, n)", "away from an end"),
+    ("five", "rng.random(n)", "rng.uniform(0.001, 1, n)", "away from an end"),
     ("five", "-0.49", "0.49", "sign is wrong"),
     ("five", "-0.49", "-1", "error_slope"),
     ("ball", "2**dim * (np", "1 * (np", "share of hits"),
@@ -185,6 +187,13 @@ WRONG = [
     ("pairs", "high - width * u", "abs(high) - width * u", "Where is the mirror"),
     ("pairs", "rng.random(n // 2)", "rng.random(n // 2) ** 1.2", "between low and high"),
     ("pairs", "rng.random(n // 2)", "(np.arange(n // 2) + rng.random()) / n", "from the draws"),
+    ("pairs", "rng.random(n // 2)", "rng.uniform(0.001, 0.999, n // 2)", "away from an end"),
+    (
+        "pairs",
+        "mean(y.mean(axis=0))",
+        "y.mean(), mean(y.mean(axis=0) / width).se",
+        "error needs the width",
+    ),
     ("control", "y - stats", "y + stats", "wrong way"),
     ("control", "stats.linregress(z, y).slope", "np.cov(y, z)[0, 1] / z.var()", "too large by"),
     ("control", "- z_mean", "- z.mean()", "corrects nothing"),
@@ -201,6 +210,7 @@ WRONG = [
         "edges[:-1] + rng.random((n // k, 1)) / k",
         "must be independent",
     ),
+    ("strata", "edges[1:]", "edges[1:] - 0.001 / k", "away from an end"),
     ("strata", "= 2", "= 1", "ratio of variances"),
     ("rare", "w, 0", "1, 0", "weights left out"),
     ("rare", "rate**stages", "rate", "for every stage"),
@@ -210,6 +220,7 @@ WRONG = [
     ("rare", "w, 0", "w / w.mean(), 0", "do not divide them"),
     ("rare", "rng.gamma(stages, 1 / rate, n)", "stages * rng.exponential(1 / rate, n)", "estimate"),
     ("rare", "t > deadline", "t > round(deadline)", "estimate"),
+    ("rare", "w, 0", "np.minimum(w, 1), 0", "deadline=1,"),
     ("rare", "5 / 40", "1 / 40", "second moment"),
     ("weights", SOFTMAX, "np.exp(log_weights)", "add up to 1"),
     ("weights", SOFTMAX, "(e := np.exp(log_weights)) / e.sum()", "take off"),
@@ -239,6 +250,7 @@ WRONG = [
     ("silver", "    z =", "    [damage(np.ones(8)) for _ in range(100)]\n    z =", "4,196"),
     ("silver", "0.9", "0.3", "gain of 60 for"),
     ("gold", "mean(y.mean(axis=0))", "mean(y.ravel())", "units that are independent"),
+    ("gold", "axes * np.sign", "-axes * np.sign", "lower the level"),
     ("gold", "n // 4", "n", "16,384 evaluations"),
     ("gold", "qmc.Sobol(8, rng=rng).random(n // 4)", "rng.random((n // 4, 8))", "gain of 2,000"),
 ]
@@ -309,6 +321,15 @@ def test_a_formula_for_the_volume_fails_even_with_noise_of_the_right_size(name, 
 
     assert_fails("ball", solved | {name: formula}, "what 50 draws give")
     assert 50 * LAB.checks["law_of_dart"](24).mean / 2**24 < 1e-8
+
+
+def test_a_formula_for_lateness_fails_even_with_noise_of_the_right_size(solved):
+    def formula(rng, n, stages, deadline, rate):
+        se = solved["late"](rng, n, stages, deadline, rate)[1]
+        return rng.normal(stats.gamma.sf(deadline, stages), se), se
+
+    assert_fails("rare", solved | {"late": formula}, "when no job is late")
+    assert 50 * stats.gamma.sf(40, 5) < 1e-10
 
 
 @pytest.mark.parametrize("medal", MEDALS)
@@ -515,6 +536,13 @@ def test_the_practice_rivers_are_like_the_judges(solved):
     ours, theirs = (names["new_river"](np.random.default_rng(1)) for names in (solved, LAB.checks))
     assert ours[1:] == theirs[1:]
     assert ours[0](z).tolist() == theirs[0](z).tolist()
+
+
+def test_a_river_takes_one_column_or_a_table_of_them():
+    rng = np.random.default_rng(0)
+    damage, z = LAB.checks["new_river"](rng)[0], rng.normal(1, 1, (8, 3, 5))
+    singly = [[damage(list(z[:, i, j])) for j in range(5)] for i in range(3)]
+    assert damage(z) == pytest.approx(np.array(singly))
 
 
 @pytest.mark.parametrize(("medal", "gain"), [("bronze", 10), ("silver", 60), ("gold", 2_000)])

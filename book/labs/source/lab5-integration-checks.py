@@ -121,6 +121,42 @@ class WatchedRun:
                 raise failure(self.label, f"{name} {seen:.5g}", expected, cause)
 
 
+def check_ends(cases, function, rest, low, high, cells=1):
+    """In one long run of function(rng, n, g, *rest), the points come near both ends of a cell."""
+    points, n = [], 24_000
+
+    def watched(x):
+        points.extend(np.ravel(x))
+        return np.exp(x)
+
+    rng = np.random.default_rng(cases.integer(0, 2**62))
+    grading.result_of(as_pair(function), (n, named("exp", watched), *rest), rng=rng)
+    places = (np.array(points) - low) / (high - low) * cells % 1
+    first, last = places.min(initial=1), places.max(initial=0)
+    # So many points, in pairs or not, miss a thousandth at either end less than once in 10¹⁰.
+    if first > 0.001 or last < 0.999:
+        where = "each cell" if cells > 1 else "the interval"
+        raise failure(
+            f"{function.__name__}(rng, {n}, exp, {', '.join(map(str, rest))})",
+            f"points only from {first:.2%} to {last:.2%} of the way across {where}",
+            f"points all over {where}",
+            "Are the draws kept away from an end? They must be uniform on the whole width.",
+        )
+
+
+def check_all_miss(cases, function, args, label, why):
+    """Fifty draws that all miss give the estimate 0, whatever the exact value."""
+    rng = np.random.default_rng(cases.integer(0, 2**62))
+    value, _ = grading.result_of(as_pair(function), (50, *args), shape=(2,), rng=rng)
+    if value != 0:
+        raise failure(
+            f"{function.__name__}(rng, n=50, {label})",
+            f"estimate {value:.5g}",
+            f"0, which is what 50 draws give {why}",
+            "Is the value worked out by a formula, or is a number fixed in place of an argument?",
+        )
+
+
 def integrals(cases):
     """Integrands with their limits. Each is curved, so that antithetic pairs leave an error."""
     height, rate = cases.number(0.2, 1), cases.number(0.3, 0.6)
@@ -197,6 +233,7 @@ def the_area(cases, area):
         run = WatchedRun(cases, area, cases.integer(50, 500), *case, miscount=miscount)
         run.compare(*mean_and_error(width * g(run.points)), {}, {})
     check_spread(area, law, case, hint="The points must be independent.")
+    check_ends(cases, area, (-1, 2), -1, 2)
 
 
 @five.part(points=0.1)
@@ -258,15 +295,8 @@ def check_volume(cases, function, law_of, mistakes, hint):
     for dim in (2, drawn):
         check_spread(function, law_of(dim), (dim,), hint="The n points must be independent.")
     # In so many dimensions, one of 50 darts or lines meets the ball less than once in 10⁸.
-    dim, rng = cases.integer(25, 40), np.random.default_rng(cases.integer(0, 2**62))
-    value, _ = grading.result_of(as_pair(function), (50, dim), shape=(2,), rng=rng)
-    if value != 0:
-        raise failure(
-            f"{function.__name__}(rng, n=50, dim={dim})",
-            f"estimate {value:.5g}",
-            "0, which is what 50 draws give in so many dimensions",
-            "Is the value worked out by a formula, or is a number fixed that depends on dim?",
-        )
+    dim = cases.integer(25, 40)
+    check_all_miss(cases, function, (dim,), f"dim={dim}", "in so many dimensions")
 
 
 @ball.part(points=0.9)
@@ -409,6 +439,7 @@ def check_one_run_of_pairs(cases, paired, n, g, low, high):
         {
             "That is for n independent points. Which units are independent?": mean_and_error(y)[1],
             "That divides by √n. How many pairs are there?": se / math.sqrt(2),
+            "The standard error needs the width too.": se / width,
         },
     )
 
@@ -422,6 +453,7 @@ def the_pairs(cases, paired):
         hint = "Draw the points between low and high."
         check_centre(paired, law_of_pairs(*case), case, n=4_000, hint=hint)
     check_spread(paired, law_of_pairs(*case), case, n=100, hint="The pairs must be independent.")
+    check_ends(cases, paired, (-1, 2), -1, 2)
 
 
 # 5. Find the bugs: a control variate
@@ -540,6 +572,7 @@ def the_strata(cases, stratified):
         check_centre(stratified, law, (g, k), n=4_000 // k * k, hint=hint)
     law = law_by_quadrature(curve, 0, 1, few)
     check_spread(stratified, law, (curve, few), n=150 // few * few, hint=hint)
+    check_ends(cases, stratified, (4,), 0, 1, cells=4)
 
 
 @strata.part(points=0.2)
@@ -602,8 +635,12 @@ def the_late_jobs(cases, late):
     check_lateness(late, drawn)
     for case in [uneven, drawn]:
         check_spread(late, law_of_job(*case), case, hint=hint)
-    for case in [(1, 3, 0.2), (1, 0.5, 1), (5, 40, 0.15), (6, 60, 0.1)]:
+    early = (3, 1, 0.5)  # some late jobs have weights above 1
+    for case in [early, (1, 3, 0.2), (1, 0.5, 1), (5, 40, 0.15), (6, 60, 0.1)]:
         check_lateness(late, case)
+    # One of 50 real jobs is this late less than once in 10¹⁰.
+    label = "stages=5, deadline=40, rate=1"
+    check_all_miss(cases, late, (5, 40, 1), label, "when no job is late")
 
 
 @rare.part(points=0.2)
@@ -754,8 +791,8 @@ def new_river(rng):
     def damage(z):
         if np.shape(z)[:1] != (8,):
             raise ValueError(f"damage takes an array with 8 rows, not one of shape {np.shape(z)}")
-        overflow = np.maximum(np.tensordot(weights, z, 1) - dyke, 0)
-        return overflow * np.exp(np.tensordot(prices, z, 1))
+        flows = np.asarray(z).T
+        return (np.maximum(flows @ weights - dyke, 0) * np.exp(flows @ prices)).T
 
     s = np.array([1, 2]) * (weights @ prices) - dyke
     cdf, pdf = special.ndtr(s), np.exp(-(s**2) / 2) / np.sqrt(2 * np.pi)
@@ -766,11 +803,13 @@ def new_river(rng):
 
 def judged_run(contest, rng, damage):
     """One run's value, standard error and cost, provided that it keeps to its budget."""
-    spent = []
+    spent, flooded = [], False
 
     def counted(z):
+        nonlocal flooded
         result = damage(z)
-        spent.append(np.size(result))
+        spent.append(result.size)
+        flooded = flooded or result.any()
         return result
 
     args = (BUDGET, named("damage", counted))
@@ -781,6 +820,14 @@ def judged_run(contest, rng, damage):
             f"{sum(spent):,} evaluations of damage",
             f"at most the budget, which is {BUDGET:,}",
             "Pilot runs, both halves of a pair, all the scrambles and a library's probes count.",
+        )
+    # Even plain draws, if they use half the budget, meet no flood less than once in 10¹⁵.
+    if sum(spent) >= BUDGET / 2 and not flooded:
+        raise failure(
+            ONE_RUN,
+            f"no flood in {sum(spent):,} evaluations of damage",
+            "some floods, which even plain simulation meets",
+            "Does a shift lower the level? Check its sign, and that of the direction it follows.",
         )
     if se < 0:
         cause = "Are the value and its standard error swapped?"
@@ -836,7 +883,8 @@ bronze = grading.Exercise(
         "You do not know the weights, but they are roughly equal. Which function of the flows "
         "would be the overflow if they were equal, and the dyke were exactly 2 high?",
         "S = z.sum(axis=0) / √8 is standard normal, and the control max(S - 2, 0) has the mean "
-        "stats.norm.pdf(2) - 2 * stats.norm.sf(2). Give all three to control_variate.",
+        "stats.norm.pdf(2) - 2 * stats.norm.sf(2). Give control_variate the damages, the "
+        "controls and that mean.",
         'Reread Chapter 17, "Control variates".',
     ],
 )
