@@ -306,7 +306,7 @@ bug = grading.Exercise(
 @bug.part(points=1.8)
 def the_draws(cases, bernoulli):
     grading.check_rng(bernoulli, (0.5,))
-    for p in [0.2, cases.number(0.63, 0.66, 3), cases.number(0.005, 0.02, 3), 0, 1]:
+    for p in [0.2, cases.number(0.63, 0.66, 3), cases.number(0.002, 0.004, 4), 0, 1]:
         grading.check_law(
             bernoulli,
             {0: 1 - p, 1: p},
@@ -508,16 +508,20 @@ def the_costs(cases, mill_costs):
     grading.check_rng(mill_costs, ordinary)
     ranges = [(0.2, 2), (0.15, 0.35), (1.3, 1.9), (3, 10)]
     drawn = tuple(cases.number(low, high) for low, high in ranges)
-    fixed_price = (0.2, 0, 2, 2.5)  # the tails are then the timber's alone
-    for case in [ordinary, drawn, fixed_price, (2, 0.4, 0.6, 12)]:
+    fixed_price = (2, 0, 2, 2.5)  # the tails are then the timber's alone
+    for case, size in [
+        *[(case, 30_000) for case in (ordinary, drawn, fixed_price)],
+        ((0.2, 0.4, 0.6, 12), 30_000),  # the energy cost is often negative
+        ((0.5, 0, 0.6, 12), 3_000),  # the timber varies so little that any other noise shows
+    ]:
         grading.check_law(
             mill_costs,
             cdf_of_cost(*case),
             case,
-            size=30_000,
+            size=size,
             mistakes=other_mills(*case),
             hint="Look at the three costs one at a time. Does every plank get its own E and T? "
-            "Put a T back into its cdf: do you get its uniform again?",
+            "Is a negative E kept? Put a T back into its cdf: do you get its uniform again?",
         )
     grading.check_independence(mill_costs, drawn)
     grading.check_counts(mill_costs, cdf_of_cost(*fixed_price), fixed_price)
