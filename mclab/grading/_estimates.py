@@ -171,6 +171,6 @@ def _wrong_error(error: float, se: float, n: int) -> str:
         if math.isclose(error, value, rel_tol=0.06):
             return cause
     return (
-        f"It is {error / se:.2g} times what it should be. Is it computed from the same n outputs "
+        f"It is {error / se:.3g} times what it should be. Is it computed from the same n outputs "
         "as the estimate, and multiplied by the same constant?"
     )

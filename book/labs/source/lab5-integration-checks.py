@@ -58,11 +58,6 @@ def check_spread(function, law, args, n=50, hint=""):
     )
 
 
-def failure(checked, seen, expected, cause):
-    rows = {"Checked:": checked, "Seen:": seen, "Expected:": expected, "Likely cause:": cause}
-    return grading.CheckFailed("\n".join(f"{label:<14}{text}" for label, text in rows.items()))
-
-
 def as_pair(function):
     """Let a function return an Estimate in place of (value, se)."""
 
@@ -107,7 +102,7 @@ class WatchedRun:
         if self.points.size != n:
             seen = f"g called at {self.points.size:,} different points"
             cause = miscount if points else "Is the integrand fixed in the code? Call the given g."
-            raise failure(self.label, seen, f"{n} points", cause)
+            raise grading.failure(self.label, seen, f"{n} points", cause)
 
     def compare(self, value, se, values, errors):
         """The result must be what those points give. The dicts map a message to a mistake."""
@@ -118,7 +113,7 @@ class WatchedRun:
                 known = [text for text, x in mistakes.items() if abs(seen - x) <= abs(x) / 25]
                 cause = known[0] if known else f"Is the {name} computed from all of g's values?"
                 expected = f"{right:.5g}, from the points at which g was called"
-                raise failure(self.label, f"{name} {seen:.5g}", expected, cause)
+                raise grading.failure(self.label, f"{name} {seen:.5g}", expected, cause)
 
 
 def check_ends(cases, function, rest, low, high, cells=1):
@@ -136,7 +131,7 @@ def check_ends(cases, function, rest, low, high, cells=1):
     # So many points, in pairs or not, miss a thousandth at either end less than once in 10¹⁰.
     if first > 0.001 or last < 0.999:
         where = "each cell" if cells > 1 else "the interval"
-        raise failure(
+        raise grading.failure(
             f"{function.__name__}(rng, {n}, exp, {', '.join(map(str, rest))})",
             f"points only from {first:.2%} to {last:.2%} of the way across {where}",
             f"points all over {where}",
@@ -149,7 +144,7 @@ def check_all_miss(cases, function, args, label, why):
     rng = np.random.default_rng(cases.integer(0, 2**62))
     value, _ = grading.result_of(as_pair(function), (50, *args), shape=(2,), rng=rng)
     if value != 0:
-        raise failure(
+        raise grading.failure(
             f"{function.__name__}(rng, n=50, {label})",
             f"estimate {value:.5g}",
             f"0, which is what 50 draws give {why}",
@@ -421,7 +416,7 @@ def check_one_run_of_pairs(cases, paired, n, g, low, high):
     )
     x, width = run.points, high - low
     if not np.allclose(x + x[::-1], low + high, rtol=0, atol=1e-6):
-        raise failure(
+        raise grading.failure(
             run.label,
             f"the lowest point is {x[0]:.5g}, and the highest {x[-1]:.5g}",
             f"that every pair of points has the midpoint {(low + high) / 2:g}",
@@ -539,7 +534,7 @@ def check_one_run_of_strata(cases, stratified, each, g, k):
     counts = np.histogram(run.points, k, (0, 1))[0]
     if (counts != each).any():
         j = np.argmax(counts != each)
-        raise failure(
+        raise grading.failure(
             run.label,
             f"{counts[j]} points in the cell from {j / k:.3g} to {(j + 1) / k:.3g}",
             f"equal numbers of points in the cells, {each} in each",
@@ -815,7 +810,7 @@ def judged_run(contest, rng, damage):
     args = (BUDGET, named("damage", counted))
     value, se = grading.result_of(as_pair(contest), args, shape=(2,), rng=rng)
     if sum(spent) > BUDGET + OVERRUN:
-        raise failure(
+        raise grading.failure(
             ONE_RUN,
             f"{sum(spent):,} evaluations of damage",
             f"at most the budget, which is {BUDGET:,}",
@@ -823,7 +818,7 @@ def judged_run(contest, rng, damage):
         )
     # Even plain draws, if they use half the budget, meet no flood less than once in 10¹⁵.
     if sum(spent) >= BUDGET / 2 and not flooded:
-        raise failure(
+        raise grading.failure(
             ONE_RUN,
             f"no flood in {sum(spent):,} evaluations of damage",
             "some floods, which even plain simulation meets",
@@ -831,7 +826,7 @@ def judged_run(contest, rng, damage):
         )
     if se < 0:
         cause = "Are the value and its standard error swapped?"
-        raise failure(ONE_RUN, f"standard error {se:.3g}", "a positive number", cause)
+        raise grading.failure(ONE_RUN, f"standard error {se:.3g}", "a positive number", cause)
     return value, se, max(BUDGET, sum(spent))
 
 
@@ -852,7 +847,7 @@ def measured_gain(cases, contest):
         if abs(bias) > 0.7 * actual:
             side = "high" if bias > 0 else "low"
             cause = f"The estimates are biased: too {side}. Check the weights and any known mean."
-        raise failure(
+        raise grading.failure(
             f"{ONE_RUN}, on {RIVERS} rivers",
             f"standard errors that are {claimed / actual:.2g} times your actual errors",
             "that the two agree to within a factor of 3",
@@ -869,7 +864,7 @@ def award(cases, contest, target, advice):
     gain = measured_gain(cases, contest)
     # The mean square of 200 normal errors is twice its expectation less than once in 10¹⁴.
     if gain < target / 2:
-        raise failure(
+        raise grading.failure(
             f"{ONE_RUN}, on {RIVERS} rivers",
             f"honest standard errors, and a gain of about {float(f'{gain:.2g}'):,g}",
             f"a gain of {target:,} for this medal",

@@ -299,8 +299,7 @@ def rate_and_error(function, rng, m, case):
 def wrong_rate(function, m, case, seen, expected, cause):
     given = ", ".join(f"{name}={value}" for name, value in case.items())
     call = f"{getattr(function, '__name__', 'function')}(rng, m={m}, {given})"
-    rows = {"Checked:": call, "Seen:": seen, "Expected:": expected, "Likely cause:": cause}
-    return grading.CheckFailed("\n".join(f"{label:<14}{text}" for label, text in rows.items()))
+    return grading.failure(call, seen, expected, cause)
 
 
 def check_rate(function, rng, m, case, exact, mistakes, hint):
