@@ -125,6 +125,9 @@ STARTS = "rng.integers(n, size=(size, n // length + 1))"
 EVERY_PLACE = "(np.arange(size)[:, None] * n // size + rng.integers(n, size=n)) % n"
 LOG_RATIO = "successes * math.log(x / y) + failures * math.log((1 - x) / (1 - y)) < e"
 RATIO = "y**successes * (1 - y) ** failures > math.exp(-e) * x**successes * (1 - x) ** failures"
+STALE_DENSITY = LOG_RATIO.replace("(x /", "((old := [start, *chain[-2:]][-2:][0]) /").replace(
+    "(1 - x)", "(1 - old)"
+)
 ANY_OTHER = "(1 - np.eye(len(weights))) / (len(weights) - 1)"
 BETA = "stats.beta(successes + 1, failures + 1)"
 STICKY = f"{BETA}.rvs(n, random_state=rng)[np.cumsum(rng.random(n) < 0.35).clip(1) - 1]"
@@ -168,6 +171,7 @@ WRONG = [
     ("thinning", "< horizon", "< 0.999 * horizon", "tail is missing"),
     ("thinning", "t, times = 0,", "t, times = horizon / 1000,", "tail is missing"),
     ("thinning", "return times", f"return {EVENLY_SPREAD}", "spaced out"),
+    ("thinning", "(1 / bound)", "(1 / int(bound))", "at the rate bound"),
     ("thinning", "return times", "return times[::-1]", "not sorted"),
     ("thinning", "return times", "return [*times, t]", "lies outside"),
     (
@@ -199,6 +203,7 @@ WRONG = [
     ("blocks", "np.tile(x, 2)", "np.tile(np.sort(x), 2)", "consecutive"),
     ("blocks", "np.tile(x, 2)", "np.append(x, x[::-1])", "consecutive"),
     ("blocks", "np.tile(x, 2)", "np.tile(np.arange(len(x)), 2)", "not a value of x"),
+    ("blocks", "row])[:n]", "row])[-n:]", "cut short"),
     ("blocks", "0.0", "0.158", "how often"),
     ("balance", "(1 - accept)", "0", "on the diagonal"),
     ("balance", "weights[j] / weights[i]", "weights[i] / weights[j]", "upside down"),
@@ -227,6 +232,7 @@ WRONG = [
     ("posterior", FIRST, f"{FIRST}\n    x = {BETA}.mean()", "Metropolis steps"),
     ("posterior", "return chain", "return [start, *chain]", "30,001 numbers"),
     ("posterior", "return chain", "return [start, *chain[:-1]]", "begins with start"),
+    ("posterior", LOG_RATIO, STALE_DENSITY, "just after doubling"),
     ("posterior", "0.197", "0.075", "k + 1 and j + 1"),
     ("diagnostics", ".se", ".se * batches**0.5", "SD of the batch means"),
     ("diagnostics", "x[len(x) % batches :]", "x[: len(x) // batches * batches]", "not the end"),
@@ -262,6 +268,9 @@ WRONG = [
     ("tour", "in temperatures", "in np.roll(temperatures, 1)", "this step's T"),
     ("tour", "t * rng.exponential()", "t * rng.exponential() * (len(path) < 9000)", "long run"),
     ("tour", "t * rng.exponential()", "t * rng.exponential() * (len(path) > 1)", "first steps"),
+    ("tour", "key=cost", "key=lambda state: abs(cost(state))", "cheapest state"),
+    ("tour", "key=cost", "key=lambda state: int(cost(state))", "cheapest state"),
+    ("tour", "t * rng", "max(t, 0.01) * rng", "this step's T"),
     ("tour", "325.4", "328", "several runs"),
 ]
 
@@ -303,6 +312,22 @@ def test_a_chain_that_proposes_from_its_start_fails_under_any_key():
     for key in range(10):
         with pytest.raises(grading.CheckFailed, match="in the long run"):
             LAB.check("posterior", PROPOSED_FROM_START, keys=[str(key)])
+
+
+def test_a_fault_found_inside_another_check_is_not_shown_as_a_crash():
+    said = LAB.feedback("tour", RIGHT["tour"], "min(path, key=cost)", "path[-1]")
+    assert said.count("Seen:") == 1, said
+
+
+def test_the_posterior_check_takes_few_enough_steps_for_scipys_densities():
+    counted = """
+steps = []
+def posterior_chain(rng, n, *case, right=posterior_chain):
+    steps.append(n)
+    return right(rng, n, *case)
+"""
+    # A step with two calls of logpdf takes about 0.25 ms, so this is half of marking's limit.
+    assert sum(LAB.check("posterior", RIGHT["posterior"], counted)["steps"]) < 60_000
 
 
 def test_a_function_earns_its_share_without_the_others_and_beside_any_helper(capsys):

@@ -21,7 +21,8 @@ def named(name, function):
 
 def require(condition, call, seen, expected, cause):
     rows = {"Checked:": call, "Seen:": seen, "Expected:": expected, "Likely cause:": cause}
-    assert condition, "\n".join(f"{label:<14}{text}" for label, text in rows.items())
+    if not condition:  # inside a function given to a check, an assert would be shown as a crash
+        raise grading.CheckFailed("\n".join(f"{label:<14}{text}" for label, text in rows.items()))
 
 
 def check_sample(call, name, values, law, **options):
@@ -252,6 +253,7 @@ def the_arrivals(cases, arrivals):
     for size, horizon, formula, bound in [
         (2_000, 3, "2 * t", 6),
         (2_000, cases.number(1.2, 3), "1 / (1 + t) ** 2", 1),
+        (2_000, cases.number(2, 3), "1 / (1 + t) ** 2", cases.number(1.5, 1.9)),
         (2_000, cases.number(1.5, 2.9), "2 * t", cases.number(8, 14)),
         (1_000, 0.5, "0 * t + 3", 3),
         (200, 8, "30 + 25 * np.sin(t)", 60),
@@ -571,7 +573,7 @@ def check_steps(rng, call, before, after, successes, failures, step):
     accepted = rise(proposals) > -rng.exponential(size=proposals.shape)
     ends = np.vstack([after, np.where(accepted, proposals, before)])
     moves, rises = (ends - before) / step, rise(ends)
-    last_moves = np.append(0, moves[0, :-1])
+    last_moves, last_rises = np.append(0, moves[0, :-1]), np.append(0, rises[0, :-1])
     for event, hits in {
         "stay put": moves == 0,
         "move down": moves < 0,
@@ -579,6 +581,7 @@ def check_steps(rng, call, before, after, successes, failures, step):
         **{f"move by more than {k} × step": abs(moves) > k for k in (0.5, 1, 2, 3)},
         **{f"divide the density by over {k}": rises < -math.log(k) for k in (1, 2, 10, 100)},
         "stay put for a second time": (moves == 0) & (last_moves == 0),
+        "halve the density just after doubling it": np.minimum(-rises, last_rises) > math.log(2),
         "move in the same direction as the step before": moves * last_moves > 0,
     }.items():
         seen = f"{hits[0].mean():.1%} of the steps {event}"
@@ -597,7 +600,7 @@ def the_chain(cases, posterior_chain):
     drawn = cases.integer(5, 8), cases.integer(1, 3)
     for n, successes, failures, start, step in [
         (30_000, 1, 9, 0.99, 0.3),
-        (20_000, *drawn, cases.number(0.01, 0.05), cases.number(0.25, 0.35)),
+        (10_000, *drawn, cases.number(0.01, 0.05), cases.number(0.25, 0.35)),
     ]:
         call, chain = run(n, successes, failures, start, step)
         # A right chain rejects over a quarter of its proposals, from any state.
@@ -610,11 +613,11 @@ def the_chain(cases, posterior_chain):
         check_steps(cases.rng, call, np.append(start, chain[:-1]), chain, successes, failures, step)
 
     for n, successes, failures, start, step in [
-        (5_000, 1, 9, 0.5, 0.1),
-        (5_000, 0, 0, cases.number(0.1, 0.9), 1),
-        (5_000, 0, cases.integer(1, 3), 0.999, cases.number(0.1, 0.5)),
-        (5_000, cases.integer(1, 3), 0, 0.001, cases.number(0.1, 0.5)),
-        (5_000, 3_000, 7_000, cases.number(0.32, 0.36), 0.01),
+        (3_000, 1, 9, 0.5, 0.1),
+        (3_000, 0, 0, cases.number(0.1, 0.9), 1),
+        (3_000, 0, cases.integer(1, 3), 0.999, cases.number(0.1, 0.5)),
+        (3_000, cases.integer(1, 3), 0, 0.001, cases.number(0.1, 0.5)),
+        (3_000, 3_000, 7_000, cases.number(0.32, 0.36), 0.01),
         # Tiny steps keep the chain far out in a tail, where it must be able to move too.
         *[(300, *counts, start, 1e-5) for counts in [(1, 9), drawn] for start in (0.001, 0.999)],
     ]:
@@ -921,7 +924,7 @@ def the_search(cases, annealed):
 
     with grading.by_hand("anneal"):
         grading.check_rng(named("annealed: places_visited", places_visited), size=30)
-    unit, floor = cases.choice([0.25, 0.5, 2, 3]), cases.integer(-20, 100)
+    unit, floor = cases.choice([0.25, 0.5, 2, 3]), cases.integer(1, 100)
     costs = (unit * (floor + HEIGHTS)).tolist()
     for temperatures in [
         unit * np.geomspace(8, 0.25, 10_000),
@@ -930,6 +933,11 @@ def the_search(cases, annealed):
     ]:
         call, _, rises, moved = search(cases.rng, annealed, temperatures, costs, 5)
         check_climbs(call, temperatures[:-1], rises, moved)
+
+    # Costs below zero, which differ by thousandths.
+    small, temperatures = (HEIGHTS - cases.integer(8, 20)) / 1_000, np.full(3_000, 0.002)
+    call, _, rises, moved = search(cases.rng, annealed, temperatures, small.tolist(), 5)
+    check_climbs(call, temperatures[:-1], rises, moved)
 
     # At a constant temperature, a chain from the highest place settles into the weights.
     temperatures, weights = np.full(30_000, 4.0 * unit), np.exp(-HEIGHTS / 4)
