@@ -20,9 +20,8 @@ def named(name, function):
 
 
 def require(condition, call, seen, expected, cause):
-    rows = {"Checked:": call, "Seen:": seen, "Expected:": expected, "Likely cause:": cause}
-    if not condition:  # inside a function given to a check, an assert would be shown as a crash
-        raise grading.CheckFailed("\n".join(f"{label:<14}{text}" for label, text in rows.items()))
+    if not condition:
+        raise grading.failure(call, seen, expected, cause)
 
 
 def check_sample(call, name, values, law, **options):
