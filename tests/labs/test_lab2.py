@@ -116,6 +116,7 @@ cure = "a"
 
 JUMP = "jump(a, c, m, seed, k * length)"
 EARLY = "(rng.uniform(size=(size, passengers)) < 0.5).sum(axis=1)"
+BY_INDEX = "sum(w * u[h.index(w) :][: len(u) - len(h) + 1] for w in h)"
 RENAMINGS = "itertools.permutations(range(1, 7))"
 EITHER_WAY = "(renamed == second).all() or (renamed == second[::-1]).all()"
 FULL_PERIOD = "np.gcd(c, m) == 1 and np.all([a % d == 1 for d in needed])"
@@ -135,6 +136,8 @@ WRONG = [
     ("toy", "a * states[-1]", "a * (states[-1] or 1)", "seed=0"),
     ("toy", "s / m for", "s / (m - 1) for", "Work this case by hand"),
     ("toy", "(a * states[-1] + c) % m", "a * states[-1] % m + c", "m=16"),
+    ("toy", "range(n)", "range(min(n, m))", "20 numbers"),
+    ("toy", "s / m for", "(s or m) / m for", "n=20"),
     ("toy", "(50)", "(299)", "number of pairs"),
     ("toy", "(50)", "(100)", "primitive root"),
     ("toy", "(50)", "(52)", "count the different values"),  # the chapter's answer
@@ -157,6 +160,8 @@ WRONG = [
     ("planes", "np.correlate(u, h)", "np.correlate(u, h[:4])[: len(u) - len(h) + 1]", "(200,)"),
     ("planes", "np.correlate(u, h)", "np.correlate(u, h, 'same')[: 1 - len(h)]", "unrounded"),
     ("planes", "np.correlate(u, h)", "np.correlate(u, h, 'full')[len(h) - 1 : 1 - len(h)]", "5 n"),
+    ("planes", "np.correlate(u, h)", "np.correlate(u, np.trim_zeros(h))", "h=(0, 3, 0)"),
+    ("planes", "np.correlate(u, h)", BY_INDEX, "h=(1, -2, 1)"),
     ("planes", "stripes = 10", "stripes = 15", "not all of them meet"),
     ("planes", "stripes = 10", "stripes = 8", "corners"),
     ("planes", "25, 10", "9, -6", "RANDU's"),
@@ -175,6 +180,7 @@ WRONG = [
     ("bug", " + [4] * (m % 4 == 0)", "", "Here 4 divides m"),
     ("bug", " * (m % 4 == 0)", "", "only when 4 divides m"),
     ("bug", "primefactors(m)", "primefactors(m)[:2]", "360 has three"),
+    ("bug", "primefactors(m)", "[p for p in primefactors(m) if p < m]", "its own prime factor"),
     ("bug", "np.gcd(c, m) == 1", "c > 0", "common factor"),
     ("dice", "return False", "return True", "places must match"),
     ("dice", RENAMINGS, "[range(6, 0, -1)]", "Any renaming"),
@@ -185,6 +191,8 @@ WRONG = [
     ("dice", "    for names", "    first, second = first[:8], second[:8]\n    for names", "Hint"),
     ("dice", "second[::-1]).all()", "second[::-1])[:-1].all()", "fit but one"),
     ("dice", "second[::-1]).all()", "second[::-1])[1:].all()", "throw must fit"),
+    ("dice", EITHER_WAY, "((renamed == second) | (renamed == second[::-1])).all()", "or none"),
+    ("dice", EITHER_WAY, EITHER_WAY + " or (np.roll(renamed, -1) == second).all()", "rotated"),
     ("dice", '("e", "b")', "'CD'", "all 15 pairs"),  # the chapter's pair
     ("dice", '("e", "b")', "'B'", 'one of "AB"'),
     ("dice", "0.363", "stats.binom.sf(14, 50, 1 / 4)", "leaves out exactly 14"),
@@ -234,6 +242,8 @@ WRONG = [
         "thousands of digits",
     ),
     ("workers", "k * length", "k * length % 2**32", "overflow"),
+    ("workers", "k * length", "k * length % m", "period need not be"),
+    ("workers", "k * length", "k * length % (m - 1)", "period need not be"),
     ("workers", "range(workers)", "range(max(workers, 2))", "workers=1"),
     ("workers", "1000 + 7", "8000", "how far apart"),
     ("workers", "1000 + 7", "1000", "not quite copies"),
@@ -245,6 +255,7 @@ WRONG = [
     ("trains", "rng.uniform", "np.random.uniform", "different results"),
     ("trains", EARLY, CLIPPED.format(0.001, 1), "size=40000"),
     ("trains", EARLY, CLIPPED.format(0, 0.999), "Take exactly one number"),
+    ("trains", EARLY, f"np.minimum({EARLY}, 330)", "size=3000"),
     ("trains", EARLY, f"np.sort({EARLY})", "in another order"),
     ("trains", EARLY, f"({HALF_EARLY}).sum(axis=1)", "Take exactly one number"),
     ("trains", ".sum(axis=1)", ".sum(axis=1).astype(np.uint8)", "Take exactly one number"),

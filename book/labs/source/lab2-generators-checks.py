@@ -70,6 +70,7 @@ def the_uniforms(cases, uniforms):
         (cases.integer(5, 12), draw_lcg(cases, 20, 1_000)),
         (1, (1, 1, 2, 0)),
         (6, (14, 99, 100, 99)),
+        (20, (5, 7, 16, 1)),  # through the state 0, and past the end of the cycle
         (300, draw_lcg(cases, 1_000, 2**31)),
         (cases.integer(20, 299), draw_lcg(cases, 2**40, 2**50)),
         (cases.integer(3, 12), draw_lcg(cases, 2**60, 2**61)),
@@ -187,7 +188,7 @@ def the_combination(cases, combination):
 
     six = np.array([0.1, 0.2, 0.4, 0.8, 0.5, 0.3])
     for u, h in [
-        *[(six, h) for h in [(9, -6, 1), (2, 0, 1), (-99, 99)]],
+        *[(six, h) for h in [(9, -6, 1), (2, 0, 1), (-99, 99), (1, -2, 1), (0, 3, 0)]],
         *[drawn(n, d) for n, d in [(cases.integer(6, 12), 4), (5, 1), (3, 3), (1, 1), (200, 8)]],
         drawn(cases.integer(13, 199), cases.integer(5, 7)),
     ]:
@@ -297,6 +298,7 @@ def the_full_period(cases, has_full_period):
         ((13, 7, 360), "Every prime of m counts, and 360 has three."),
         ((61, 7, 360), "Only the primes of m count, and 4, not their higher powers."),
         ((3, 0, 7), "The period is m - 1 here, and the task asks for m."),
+        ((3, 1, 7), "A prime modulus is its own prime factor."),
         ((5, 1, 4 * 2477), "Every prime of m counts, however large."),
         *[(edge, "") for edge in [(1, 1, 2), (1, 0, 2), (3, 1, 4), (9_981, 9_999, 10_000)]],
         *[case for twos in range(4) for case in near_misses(cases, twos)],
@@ -347,6 +349,7 @@ def the_disguise(cases, is_disguise):
         ("1123456", "2234561", "Any renaming is allowed, not only taking from 7."),
         ("1123456", "3516244", "Read the second record backwards."),
         ("1123456", "1234156", "The counts match, but the places must match too."),
+        ("1123456", "1523416", "Either the whole record is reversed, or none of it."),
         ("1123456", "6644321", "Two faces may not be given the same name."),
         ("6644321", "1123456", "One face may not be given two names."),
         ("2552225", "6116661", "A short record need not show every face."),
@@ -355,6 +358,7 @@ def the_disguise(cases, is_disguise):
         ("3", "5", "Any face can be renamed as any other."),
         *disguises(cases, cases.integer(12, 49)),
         *disguises(cases, 50),
+        ("1123456", "1234561", "A record may be reversed, but not rotated."),
     ]:
         pair = [np.array(list(throws), dtype=int) for throws in (first, second)]
         exact = pattern(first) in (pattern(second), pattern(second[::-1]))
@@ -534,6 +538,7 @@ def other_plans(a, c, m, seed, count, length):
 @workers.part(points=1.8)
 def the_seeds(cases, worker_seeds):
     small = "Walk this case, and print the states. Does your doubling change c as well?"
+    laps = "This jump goes round the cycle many times, and the period need not be m or m - 1."
     # The watched cases come before the long ones, so that a walk fails instead of hanging.
     for (a, c, m, seed), count, length in [
         ((21, 3, 1000, 2), 4, 13),
@@ -546,6 +551,7 @@ def the_seeds(cases, worker_seeds):
         ((69069, 1, Watched(2**32), 5), 3, 10_000),
         (draw_lcg(cases, 2**40, 2**61), cases.integer(3, 8), cases.integer(10**12, 10**15)),
         ((10**18 + 5, 7, 2**61, 1), 3, 10**15),
+        ((6, 5, 17 * 59, 2), 3, 10**15),
     ]:
         plain = (a, c, int(m), seed)
         grading.check_value(
@@ -553,7 +559,7 @@ def the_seeds(cases, worker_seeds):
             [state(*plain, k * length) for k in range(count)],
             (a, c, m, seed, count, length),
             mistakes=other_plans(*plain, count, length),
-            hint=small if m <= 10_000 else OVERFLOW + " Divide with //.",
+            hint=OVERFLOW + " Divide with //." if m > 10_000 else laps if length > 100 else small,
         )
 
 
@@ -595,8 +601,8 @@ def the_counts(cases, early_counts):
         (cases.integer(2, 12), cases.integer(31, 599)),
         (12, 1),
         (1, 600),
-        (500, 600),
         (40_000, cases.integer(15, 25)),
+        (3_000, 600),  # some day overfills the train, under all but one key in 10⁸
     ]:
         seed = 12345 if passengers == 10 else cases.integer(1, 10**6)
         early = np.random.default_rng(seed).random(size * passengers) < 1 / 2
