@@ -44,7 +44,7 @@ labs: $(READY) ## remake the students' copies of the labs from book/labs/source
 mutants: $(READY) ## see that the labs' checks fail small wrong changes to the solutions
 	$(BIN)/python -m booktools.mutation $(ARGS)
 
-keys: $(READY) ## see that right answers to the labs pass under many keys
+keys: $(READY) ## see that right answers to the labs pass under several keys
 	$(BIN)/python -m tests.labs.keys $(ARGS)
 
 seeds: $(READY) ## run the chapters' checks under other seeds

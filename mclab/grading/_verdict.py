@@ -59,7 +59,7 @@ class Verdict:
             f"border-left:4px solid {_STATES[self.state][1]};background:rgba(128,128,128,0.07);"
             "padding:0.5em 0.9em;line-height:1.45;overflow-wrap:anywhere"
         )
-        return f'<div class="mathjax_ignore" style="{style}">{"".join(blocks)}</div>'
+        return "\n".join([f'<div class="mathjax_ignore" style="{style}">', *blocks, "</div>"])
 
     def _headline(self) -> str:
         worth = total([result.part.points for result in self.results])

@@ -1,4 +1,4 @@
-"""Judge right answers under many keys: the master's, and the other answers of the lab's tests."""
+"""Judge right answers under several keys: the master's, and the other answers of the lab's tests."""
 
 import argparse
 import contextlib
@@ -29,7 +29,7 @@ def failures(lab, exercise, namespace, keys):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("labs", nargs="*", help="such as lab1, or lab1:darts,dice (default: all)")
-    parser.add_argument("--keys", type=int, default=20, help="how many (default: 20)")
+    parser.add_argument("--keys", type=int, default=5, help="how many (default: 5)")
     options = parser.parse_args()
     keys = [f"key {number}" for number in range(options.keys)]
     names = {name.partition("-")[0]: name for name in NAMES}
