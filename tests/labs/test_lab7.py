@@ -103,6 +103,12 @@ SAMPLES = "population[rng.integers(len(population), size=(size, n))]"
 MAXIMA = "max(x) * rng.random(size) ** (1 / len(x))"
 P_VALUE = "np.mean(np.append(values, observed) > observed - 1e-9)"
 DEAL = "rng.shuffle(pooled)"
+BIASED_SHUFFLE = """pooled = np.append(x, y)
+        for i, j in enumerate(rng.integers(len(pooled), size=len(pooled))):
+            pooled[i], pooled[j] = pooled[j], pooled[i]"""
+TIES_TWICE = (
+    "(1 + sum(int(v > observed) + (abs(v - observed) < 1e-9) for v in values)) / (size + 1)"
+)
 SIZE_BY_N = "rng.integers(len(population), size=(size, n))"
 BALANCED = "rng.permutation(np.arange(size * {n}) % len({data})).reshape(size, {n})"
 SLIDING = (
@@ -147,6 +153,16 @@ WRONG = [
         ("resample", REPLICATES, CLIPPED.format(*cut, REPLICATES), "tail is missing")
         for cut in LOST_TAILS
     ],
+    ("resample", REPLICATES, f"[statistic(data), *{REPLICATES}[1:]]", "first replicate"),
+    ("resample", REPLICATES, f"np.round({REPLICATES}, 2)", "impossible values"),
+    ("resample", RESAMPLE, "rng.choice(data[:15], len(data))", "any of the data's"),
+    (
+        "resample",
+        RESAMPLE,
+        "rng.choice(np.unique(data, axis=0) if data.ndim > 1 else data, len(data))",
+        "any of the data's",
+    ),
+    ("ideal", "np.std(t)", "np.mean((t - statistic(x)) ** 2) ** 0.5", "not about the estimate"),
     ("ideal", "    t = [", "    x = np.unique(x)\n    t = [", "some values of x are equal"),
     ("ideal", "np.mean(t) - statistic(x)", "abs(np.mean(t) - statistic(x))", "sign is wrong"),
     ("ideal", "np.std(t)", "np.std(t, ddof=1)", "not one fewer"),
@@ -166,6 +182,8 @@ WRONG = [
         "bias is added",
     ),
     ("slope", "len(replicates)", "20_000", "SD of the replicates"),
+    ("slope", "(kurtosis - 1)", "(abs(kurtosis - 3) + 2)", "Monte Carlo error"),
+    ("slope", "np.mean(replicates)", "np.median(replicates)", "replicates' mean"),
     ("slope", "0.085", "0.1336", "whole rows"),
     ("jackknife", "(n - 1) / n", "1 / n", "hence the factor"),
     ("jackknife", "(n - 1) / n * ", "", "divisor n - 1"),
@@ -173,12 +191,20 @@ WRONG = [
     ("jackknife", "np.arange(n) != i", "data != data[i]", "occurs again"),
     ("jackknife", JACKKNIFE, "jackknife(data, statistic).se", "ready-made jackknife"),
     ("jackknife", "data[np.arange(n) != i]", "np.delete(data, i)", "IndexError"),
+    (
+        "jackknife",
+        "np.arange(n) != i",
+        "(data != data[i]).any(axis=1) if data.ndim > 1 else np.arange(n) != i",
+        "occurs again",
+    ),
     ("jackknife", "3.0", "2", "midpoint"),
     ("intervals", "(1 - level) / 2", "(1 - level)", "only half"),
     ("intervals", "(1 - level) / 2", "0.025", "Is `level` used"),
     ("intervals", "replicates - value", "value - replicates", "the percentile interval"),
     ("intervals", "replicates - value", "replicates - 2 * replicates.mean() + value", "Reflect"),
     ("intervals", "+ 50 * level, 50 -", "- 50 * level, 50 +", "another order"),
+    ("intervals", "50 * level", "int(100 * level) / 2", "histogram"),
+    ("intervals", "    k = ", "    replicates = np.unique(replicates)\n    k = ", "histogram"),
     ("intervals", CENTRE, "value", "not been taken off"),
     ("intervals", CENTRE, "replicates.mean()", "bias is added"),
     ("intervals", "interval(level,", "interval(0.95,", "Is `level` used"),
@@ -220,6 +246,8 @@ WRONG = [
     ("coverage", "np.mean(population)", "np.median(population)", "fresh sample"),
     ("coverage", SAMPLES, "[rng.permutation(population)[:n] for _ in range(size)]", "replacement"),
     ("coverage", "> truth) - int(high <", ">= truth) - int(high <=", "equals the truth"),
+    ("coverage", "interval(rng, x)", "interval(rng, x)[0], interval(rng, x)[1]", "one call"),
+    ("coverage", "np.mean(population)", "round(np.mean(population), 2)", "do not round"),
     ("coverage", "0.77", "0.95", "what it delivers"),
     ("coverage", " -1, ", " 1, ", "each kind"),
     *[("coverage", '"d"', repr(letter), "test bench") for letter in "ABC"],
@@ -255,6 +283,10 @@ WRONG = [
         "afresh",
     ),
     ("shuffle", DEAL, "pooled = np.roll(pooled, rng.integers(len(pooled)))", "each deal afresh"),
+    ("shuffle", DEAL, BIASED_SHUFFLE, "equally likely"),
+    ("shuffle", "pooled[len(x) :]", "y", "both groups"),
+    ("shuffle", "> observed -", "> abs(observed) -", "statistic that is given"),
+    ("shuffle", P_VALUE, TIES_TWICE, "count once"),
     ("shuffle", "1e-9", "0.01", "x=[0.001]"),
     ("shuffle", "range(size)", "range(min(size, 99))", "impossible values"),
     ("shuffle", "range(size)", "range(size + 1)", "impossible values"),
@@ -385,6 +417,17 @@ def test_the_model_answers_figures(solved):
     claims = solved["all_claims"]
     assert round(claims.mean()) == 2039
     assert round(np.sort(claims)[-50:].sum() / claims.sum(), 2) == 0.46
+
+
+def test_about_one_run_in_ten_needs_more_resamples_than_the_rubrics_range(solved):
+    rng, needed = np.random.default_rng(1), []
+    for _ in range(150):
+        lsat, gpa = solved["sampled_schools"].T[:, rng.integers(15, size=(15, 20_000))]
+        lsat -= lsat.mean(axis=0)
+        slopes = (lsat * gpa).sum(axis=0) / (lsat**2).sum(axis=0)
+        needed.append((stats.kurtosis(slopes) + 2) / (4 * 0.05**2))
+    assert 230 < np.median(needed) < 320
+    assert 0 < np.mean(np.array(needed) > 320) < 0.2
 
 
 def test_the_slopes_tolerance_is_ten_monte_carlo_errors(solved):

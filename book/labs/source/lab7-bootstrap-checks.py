@@ -87,19 +87,26 @@ def the_replicates(cases, bootstrap_replicates):
         mistakes={balanced: {10 * 111: 1}},
         hint="Do the resamples of one call share picks? Draw each afresh from the data.",
     )
+    grading.check_law(
+        totals_of_bootstrap_replicates,
+        law_of_total(three, 3),
+        (1, three, np.sum),
+        size=200,
+        hint="The first replicate comes from a resample too, not from the data as they stand.",
+    )
     grading.check_counts(bootstrap_replicates, law_of_total(three, 3), (three, np.sum))
     for data, statistic, size in [
         (eight, np.sum, 30_000),
         (np.array([cases.integer(1, 9), 0, 0, 0]), np.mean, 1_000),
         (quarters(cases, 1), np.sum, 100),
-        (quarters(cases, 50), np.mean, 500),
+        (np.sort(quarters(cases, 50)), np.mean, 500),
         (quarters(cases, (cases.integer(5, 15), 2)), np.sum, 1_000),
         (quarters(cases, (2, 4)), np.sum, 500),
+        (np.outer([1, 0, 1, 1], [1, 2, cases.choice([4, 5, 7])]), np.mean, 500),  # repeated rows
     ]:
-        n = len(data)
-        law = law_of_total(data.reshape(n, -1).sum(axis=1), n, n if statistic is np.mean else 1)
+        n, divisor = len(data), data.size if statistic is np.mean else 1
+        law = law_of_total(data.reshape(n, -1).sum(axis=1), n, divisor)
         grading.check_law(bootstrap_replicates, law, (data, statistic), size=size, hint=hint)
-    grading.result_of(bootstrap_replicates, (1, eight, np.sum), shape=(1,), rng=cases.rng)
 
 
 # 2. A bootstrap without random numbers
@@ -142,6 +149,9 @@ def the_exact_pair(cases, ideal_bootstrap):
             mistakes={
                 "Nothing is estimated here: divide by the number of resamples, not one fewer.": (
                     (bias, se * math.sqrt(n**n / max(n**n - 1, 1)))
+                ),
+                "Measure the spread about the mean over all resamples, not about the estimate.": (
+                    (bias, math.hypot(bias, se))
                 ),
                 "Unordered resamples are not equally likely. List every order.": (
                     (errors.mean(), errors.std())
@@ -190,9 +200,10 @@ def bootstrap_runs(cases):
         (cases.number(-9, -1), cases.number(0.5, 1.5), cases.integer(5_000, 19_999), -1, 1),
         (0.0, 3, 2_000, 1, -1),
         (10.0, 0.2, 20_000, -1, -1),
-        (-10.0, cases.number(0.5, 2.5), 9_999, 1, 0),
     ]:
         yield value, value + sd * (skewed(cases, m, side) + lean * cases.number(0.2, 0.4))
+    with_ties = cases.rng.beta(2, 3, 9_999).round(3)  # and with a kurtosis below 3
+    yield -10.0, -10 + cases.number(1.5, 2.5) * stats.zscore(with_ties)
 
 
 @slope.part(points=1.8)
@@ -221,7 +232,8 @@ def the_summary(cases, summarise):
                     (estimate, se, unit * math.sqrt(2))
                 ),
             },
-            hint="The standard error is the SD of the replicates, and is not divided by anything.",
+            hint="The bias and the central moments use the replicates' mean. The standard error "
+            "is the SD of the replicates, and is not divided by anything.",
         )
 
 
@@ -267,6 +279,7 @@ def the_standard_error(cases, jackknife_se):
         (cases.rng.normal(size=(cases.integer(6, 30), 2)).cumsum(axis=1), correlation),
         (cases.rng.normal(0, 5, 2 * cases.integer(2, 10) + 1), np.median),
         (cases.rng.normal(0, 5, (3, 4)), np.max),
+        (cases.rng.normal(0, 5, (3, 3))[[0, 1, 0, 2]], np.mean),  # a repeated row
         (cases.rng.normal(0, 5, 2), np.mean),
         (cases.rng.exponential(5, 50), np.var),
     ]:
@@ -322,7 +335,7 @@ FIXED = "That is the 95% interval. Is `level` used?"
 
 
 def levels(cases):
-    return [0.95, cases.number(0.6, 0.85), 0.99, 0.5, cases.number(0.86, 0.94)]
+    return [0.95, cases.number(0.6, 0.85), 0.99, 0.5, cases.integer(86, 93) / 100 + 0.008]
 
 
 def tails(level):
@@ -555,6 +568,10 @@ def random_reach(rng, x):
     return np.mean(x) - 4 * rng.random(), np.mean(x) + 4 * rng.random()
 
 
+def just_to_one_side(rng, x):
+    return np.sort(np.mean(x) + rng.choice([-1, 1]) * np.array([0.001, 1]))
+
+
 def law_of_verdict(population, n, reach=1):
     """For the sample's mean ± reach. Ties are exact if the population's size is a power of 2."""
     law, truth = Counter(), population.mean()
@@ -566,6 +583,13 @@ def law_of_verdict(population, n, reach=1):
 @coverage.part(points=2.7)
 def the_test_bench(cases, verdicts):
     grading.check_rng(verdicts, (np.array([-5.0, 1]), 2, anywhere), size=40)
+    grading.check_law(
+        verdicts,
+        {-1: 0.5, 1: 0.5},
+        (np.full(2, cases.integer(-20, 20) + 1 / 3), 2, just_to_one_side),
+        size=200,
+        hint="Take both ends from one call of `interval`, and do not round them or the truth.",
+    )
     hint = "Draw a fresh sample of n for each verdict. Both ends belong to the interval."
     lopsided = (np.array([0.0, 0, 0, 8]), 3)
     grading.check_law(
@@ -582,6 +606,7 @@ def the_test_bench(cases, verdicts):
         },
         hint=hint,
     )
+    grading.check_independence(verdicts, (*lopsided, mean_give_or_take_1), size=2_000)
     touching = cases.integer(-20, 20) + np.array([4, 0, 2, 2])
     two_far_out = cases.rng.permutation(np.append(quarters(cases, 1_022, 0, 1), [-20, 20]))
     for population, n, size in [
@@ -604,7 +629,6 @@ def the_test_bench(cases, verdicts):
     pair, miss = np.array([-gap, gap]) + cases.integer(-20, 20), gap / 8
     law = {-1: miss, 0: 1 - 2 * miss, 1: miss}
     grading.check_law(verdicts, law, (pair, 1, random_reach), size=2_000, hint=hint)
-    grading.check_independence(verdicts, (*lopsided, mean_give_or_take_1), size=2_000)
     grading.check_counts(verdicts, {-1: 0.5, 1: 0.5}, (pair, 1, mean_give_or_take_1))
 
 
@@ -794,8 +818,9 @@ def the_p_value(cases, permutation_pvalue):
             (deals, *groups),
             size=calls,
             mistakes=mistakes,
-            hint="Make each deal afresh. Keep the sizes of the groups, use the statistic that is "
-            "given, and count the ties that rounding has broken.",
+            hint="Make each deal afresh, with every split equally likely. Keep the sizes of the "
+            "groups, use the statistic that is given, and count once each tie that rounding has "
+            "broken.",
         )
 
     with grading.by_hand("permutation_test"):
@@ -814,7 +839,14 @@ def the_p_value(cases, permutation_pvalue):
         "That is a two-sided test. Count only the large values.": law_of_p(19, 2 / 3),
     }
     check(19, (np.array([3]), np.array([1, 2]), gap_in_means), 400, others)
-    check(19, (np.array([0.1, 0.2, 0.3]), np.array([0.3, 0.2, 0.1]), gap_in_means), 300)
+    tenths = np.array([0.1, 0.2, 0.3])
+    for x in (tenths, tenths[::-1]):  # rounding puts the ties below the observed value, then above
+        check(19, (x, x[::-1], gap_in_means), 300)
+    # The observed value is negative, and both groups matter.
+    kept = {"Every deal is counted. Are both groups taken from the deal?": {1: 1}}
+    check(19, (np.array([0, 1]), np.array([5, 9]), gap_in_ranges), 100, kept)
+    # A biased shuffle favours the early values for the first place.
+    check(50, (np.array([5]), np.array([9, 8, 7, 6, 4, 3, 2, 1, 0]), gap_in_means), 200)
     check(1, (np.array([0.001]), np.array([0.0]), gap_in_means), 200)
     check(cases.integer(10, 30), two_groups(cases, (cases.integer(4, 6), 3), gap_in_ranges), 400)
     check(200, two_groups(cases, (2, cases.integer(3, 6)), gap_in_means), 100)
