@@ -40,7 +40,7 @@ def modules_among(names: Iterable[str], read: Callable[[str], bytes], code: list
 def module_patterns(code: str) -> set[str]:
     """Where the code's imports, and the scripts that it names, would be found."""
     modules = set()
-    for node in ast.walk(source.parse(code)):
+    for node in source.nodes_of(code):
         if isinstance(node, ast.Import):
             modules |= {alias.name.partition(".")[0] for alias in node.names}
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
@@ -54,7 +54,7 @@ def module_patterns(code: str) -> set[str]:
 def _data_patterns(code: str) -> set[str]:
     """Each string that could be a path. The gaps of an f-string stand for anything."""
     texts = set()
-    for node in ast.walk(source.parse(code)):
+    for node in source.nodes_of(code):
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             texts.add(node.value)
         elif isinstance(node, ast.JoinedStr):

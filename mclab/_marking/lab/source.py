@@ -22,6 +22,11 @@ def parse(source: str) -> ast.Module:
     return ast.Module([], [])
 
 
+@lru_cache(maxsize=64)
+def nodes_of(source: str) -> list[ast.AST]:
+    return list(ast.walk(parse(source)))
+
+
 def lines(source: str) -> list[str]:
     return [line.rstrip() for line in source.splitlines() if line.strip()]
 
@@ -44,14 +49,14 @@ def defined(source: str) -> set[str]:
 @lru_cache(maxsize=4096)
 def imported(source: str) -> set[str]:
     """The names that the imports bind."""
-    aliases = (node for node in ast.walk(parse(source)) if isinstance(node, ast.alias))
+    aliases = (node for node in nodes_of(source) if isinstance(node, ast.alias))
     return {alias.asname or alias.name.partition(".")[0] for alias in aliases}
 
 
 @lru_cache(maxsize=4096)
 def used(source: str) -> set[str]:
     """The names that the code reads and does not itself bind."""
-    nodes = list(ast.walk(parse(source)))
+    nodes = nodes_of(source)
     names = [node for node in nodes if isinstance(node, ast.Name)]
     bound = {name.id for name in names if isinstance(name.ctx, ast.Store)}
     bound |= {node.arg for node in nodes if isinstance(node, ast.arg)}
@@ -62,7 +67,7 @@ def used(source: str) -> set[str]:
 def attributes(source: str) -> set[tuple[str, str]]:
     """What the code asks of the names that it uses: ``np.pi`` and ``sum.__call__``, say."""
     asked = set()
-    for node in ast.walk(parse(source)):
+    for node in nodes_of(source):
         if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
             asked.add((node.value.id, node.attr))
         elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
@@ -106,7 +111,7 @@ def last_check(source: str) -> str:
 
 
 def _calls(source: str, name: str) -> list[ast.Call]:
-    calls = (node for node in ast.walk(parse(source)) if isinstance(node, ast.Call))
+    calls = (node for node in nodes_of(source) if isinstance(node, ast.Call))
     return [call for call in calls if ast.unparse(call.func).rpartition(".")[2] == name]
 
 
