@@ -10,7 +10,9 @@ PAGE = (Path(__file__).parents[2] / "book/reference/checks.md").read_text(encodi
 CHECKS, CODE = re.findall(r"(?s)```python\n(.*?)```", PAGE)
 
 
-def test_the_example_prints_the_feedback_shown_and_passes_once_mended(capsys, monkeypatch, tmp_path):
+def test_the_example_prints_the_feedback_shown_and_passes_once_mended(
+    capsys, monkeypatch, tmp_path
+):
     monkeypatch.chdir(tmp_path)
     Path("waiting-checks.py").write_text(CHECKS, encoding="utf-8")
     monkeypatch.delenv("NBGRADER_EXECUTION", raising=False)

@@ -1,4 +1,4 @@
-"""Judge right answers under several keys: the master's, and the other answers of the lab's tests."""
+"""Judge right answers under several keys: the master's, and those of the lab's tests."""
 
 import argparse
 import contextlib
