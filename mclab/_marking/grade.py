@@ -63,27 +63,23 @@ def grade(lab: Path, files: list[File], choices: Choices, to: Destination, pool:
     groups = alike(master, everyone)
 
     # Out.
-    written = {"Grades": str(to.grades), "Feedback": str(to.feedback), "Class": str(to.overview)}
+    places = [("Grades", to.grades), ("Feedback", to.feedback), ("Class", to.overview)]
+    places += [("By hand", to.by_hand)] + ([("Answers", to.written)] if master.questions else [])
+    summary = [_summary(master, reports)]
     later += _write_feedback(master, reports, to) + _write_for_hand(master, reports, lines, to)
-    written["By hand"] = str(to.by_hand) + f", with the answers in {to.written}" * bool(
-        master.questions
-    )
     if enrolment:
         result = upload(master.name, reports, enrolment)
         write_whole(to.upload_marks, result.marks)
         write_or_remove(to.upload_feedback, result.feedback)
-        written["Upload"] = f"{to.upload_marks}: {result.summary}"
-        written |= {"and": f"{to.upload_feedback}: the feedback"} if result.feedback else {}
+        places += [("Upload", p) for p in (to.upload_marks, to.upload_feedback) if p.exists()]
+        summary.append(f"The upload has {result.summary}.")
         later += result.warnings
     elif to.upload_marks.exists():
         later.append(f"{to.upload_marks} is from an earlier grading: --gradebook remakes it.")
     write_whole(to.overview, overview(master, reports, groups, warnings + later))
     write_whole(to.grades.resolve(), table(reports, export.platform))
     _tell(*later, *(f"Alike: {', '.join(group.students)}. {group.reason}" for group in groups))
-    print(_summary(master, reports))
-    print(
-        "\n".join(f"{title + ':' * (title != 'and'):<10}{path}" for title, path in written.items())
-    )
+    print(*summary, *(f"{title + ':':<10}{path}" for title, path in places), sep="\n")
     return 0
 
 
